@@ -1,0 +1,1 @@
+"""Graphs in, colorings out. Nothing here knows an SDK or a database."""
