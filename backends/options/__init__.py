@@ -1,0 +1,10 @@
+"""The options that reach an adapter."""
+
+from pydantic import Field
+
+from backends.options.annealing import AnnealerOptions
+from backends.options.gates import GateOptions
+
+
+class BackendOptions(GateOptions, AnnealerOptions):
+    timeout: float = Field(60.0, gt=0, description="Seconds to wait for one reply from a provider.")

@@ -1,0 +1,109 @@
+"""The contract between a method and the run that carries it.
+
+A run is resumed by calling its method again from the top. So a method is a pure function of its problem and
+its context: whatever is costly, timed or sampled goes through `step` or `sample` under a stable key, and
+other randomness comes from `rng`. `sample` may leave by an exception, to detach; let it pass.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol, TypeVar
+
+import numpy as np
+
+from backends.contract import Device, Needs
+from backends.programs import Kind, Program
+from backends.samples import Samples
+from orchestrator.options import RunOptions
+from problems.coloring import Coloring
+from problems.problem import Problem
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the jobs of one program gave, merged."""
+
+    key: str
+    """The program's full key in the ledger."""
+    samples: Samples
+    """Column i is the program's bit i; chains are already resolved."""
+    shots: int
+    """Raw shots. More than `samples.shots` if those with broken chains were discarded."""
+    metrics: dict[str, Any]
+    """Figures of the compiled program and of its chains."""
+    details: dict[str, Any] = field(default_factory=dict)
+    """Longer data, such as the break rate of each chain."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The samples that cover the whole graph: their first columns decode in this encoding."""
+
+    keys: tuple[str, ...]
+    encoding: str
+    colors: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A method's answer. The run checks the coloring itself; the method does not say whether it is valid."""
+
+    coloring: Coloring | None
+    """The best found, proper or not."""
+    source: Literal["sample", "repair", "classical"]
+    encoding: str | None = None
+    success_probability: float | None = None
+    random_baseline: float | None = None
+    evidence: Evidence | None = None
+    metrics: dict[str, Any] = field(default_factory=dict)
+    """Short JSON figures, shown in tables. `repaired_vertices` goes with the source `repair`."""
+    details: dict[str, Any] = field(default_factory=dict)
+    """Longer JSON data for reports, such as `convergence` and `energy_histogram`."""
+    notes: tuple[str, ...] = ()
+    """Sentences that the reader needs beside the result: a limit, a proof, an error bound."""
+
+
+class Context(Protocol):
+    @property
+    def options(self) -> RunOptions: ...
+
+    @property
+    def device(self) -> Device:
+        """The run's device as it was when the run began. A method whose `needs` is None has none."""
+
+    def step(self, key: str, compute: Callable[[], T]) -> T:
+        """Compute a JSON value once and store it. It always comes back as read from JSON."""
+
+    def sample(self, key: str, program: Program, shots: int | None = None) -> Reading:
+        """Run a program once as ledger jobs, with the run's shots unless told otherwise."""
+
+    def sample_all(self, programs: Mapping[str, Program], shots: int | None = None) -> dict[str, Reading]:
+        """Like `sample`, for independent programs: all are budgeted and submitted before any is awaited."""
+
+    def rng(self, key: str) -> np.random.Generator:
+        """A generator that depends only on the run's seed, the scope and this key."""
+
+    def scoped(self, prefix: str, **changes: Any) -> Context:
+        """The same run with every key prefixed, and with some options changed."""
+
+    def progress(self, label: str, total: int | None = None) -> AbstractContextManager[Callable[[], None]]:
+        """Show a bar for a long step; call what it yields to advance by one."""
+
+    def warn(self, message: str) -> None: ...
+
+
+class Method(Protocol):
+    """A module with these two functions."""
+
+    def needs(self, problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs | None:
+        """The least that a device must offer, given the kinds its provider runs; None if it needs no device.
+
+        This is quick, and is where a request beyond the method's reach is refused with `InputError`.
+        """
+
+    def solve(self, problem: Problem, context: Context) -> Outcome: ...

@@ -1,0 +1,11 @@
+"""Options of the steps around any method."""
+
+from pydantic import Field
+
+from backends.options.base import OptionGroup
+
+
+class ShapingOptions(OptionGroup):
+    minimize: bool = Field(False, description="Search for the fewest colors.")
+    balance: bool = Field(False, description="Even out the sizes of the color classes.")
+    reduce: bool = Field(False, description="Send only the k-core, one component at a time.")
