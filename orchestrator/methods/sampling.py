@@ -22,7 +22,7 @@ def cost_of(encoding: Encoding, *, penalties: bool = True) -> Cost:
 
 
 def best_of(problem: Problem, colorings: Coloring) -> tuple[Coloring, int]:
-    """The row with the fewest undecoded vertices, then the lightest conflicts; and how many were filled in."""
+    """The row with the fewest undecoded vertices, then the lightest conflicts; and how many it lacked."""
     if not len(colorings):
         colorings = np.full((1, problem.size), -1)
     undecoded = misplaced(problem, colorings).sum(axis=1)
