@@ -1,0 +1,34 @@
+"""The `local` backend: an ideal all-to-all machine, simulated here."""
+
+from collections.abc import Mapping, Sequence
+
+from backends.contract import Backend, Device, Needs
+from backends.errors import Unsupported
+from backends.options import BackendOptions
+from backends.programs import Kind
+
+DEVICE = "local"
+
+
+class LocalProvider:
+    kinds: Sequence[Kind] = ("qaoa", "qubo", "circuit", "qasm")
+    packages: Sequence[str] = ("numba", "dwave-samplers", "qiskit", "qiskit-aer")
+
+    def simulator(self, device: str | None, options: BackendOptions) -> Backend:
+        from backends.local.backend import LocalBackend
+
+        if device not in (None, DEVICE):
+            raise Unsupported(f"the local backend has no device {device!r}.\nUse --backend local.")
+        return LocalBackend(options)
+
+    def connect(self, device: str | None, needs: Needs | None, options: BackendOptions) -> Backend:
+        return self.simulator(device, options)
+
+    def devices(self, options: BackendOptions) -> list[Device]:
+        return [self.simulator(None, options).describe()]
+
+    def simulators(self) -> Mapping[str, str]:
+        return {DEVICE: "ideal circuits, and simulated annealing without embedding"}
+
+    def secrets(self) -> Sequence[str]:
+        return ()

@@ -1,0 +1,56 @@
+"""One device, which hands each kind of program to its own simulator."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from backends.contract import Cache, Compiled, Device
+from backends.documents import from_json, to_json
+from backends.local import DEVICE
+from backends.local.resources import qaoa_resources
+from backends.options import BackendOptions
+from backends.programs import Program, Qaoa, Qubo
+from backends.qaoa.capacity import widest
+from backends.samples import Samples
+from backends.simulated import SimulatedBackend
+
+MOST_VARIABLES = 1_000_000
+
+
+class LocalBackend(SimulatedBackend):
+    def __init__(self, options: BackendOptions) -> None:
+        self._options = options
+
+    def describe(self) -> Device:
+        from backends.local.circuits import LIMITS
+
+        limits = {"qaoa": widest(), "qubo": MOST_VARIABLES, **LIMITS}
+        return Device(DEVICE, local=True, simulated=True, qubits=widest(), limits=limits, dynamic=True)
+
+    def compile(self, program: Program, cache: Cache) -> Compiled:
+        if isinstance(program, Qaoa):
+            compiled = Compiled("json", to_json(program), qaoa_resources(program))
+        elif isinstance(program, Qubo):
+            from backends.annealing.unembedded import compile_plain
+
+            compiled = compile_plain(program, self._options)
+        else:
+            from backends.local.circuits import compile_circuit
+
+            compiled = compile_circuit(program, self._options)
+        return replace(compiled, details=compiled.details | {"kind": program.kind})
+
+    def simulate(self, compiled: Compiled, shots: int, seed: int) -> Samples:
+        if compiled.details["kind"] == "qaoa":
+            from backends.qaoa.simulator import Simulator
+
+            program = from_json(Qaoa, compiled.text)
+            simulator = Simulator(program.cost, program.rings)
+            return simulator.sample(program.gammas, program.betas, shots, np.random.default_rng(seed))
+        if compiled.details["kind"] == "qubo":
+            from backends.annealing import unembedded
+
+            return unembedded.simulate(compiled, shots, seed, self._options)
+        from backends.local import circuits
+
+        return circuits.simulate(compiled, shots, seed)
