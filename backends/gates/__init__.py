@@ -1,0 +1,1 @@
+"""Gate circuits for every gate backend: built, routed and simulated with Qiskit."""

@@ -1,0 +1,144 @@
+"""A processor as IBM's configuration and properties documents describe it, live or from a snapshot."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qiskit.transpiler import Target
+
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9}
+_FRACTIONAL = ("rx", "rzz")
+_TOPOLOGIES = {"Nighthawk": "square lattice"} | dict.fromkeys(
+    ("Heron", "Eagle", "Egret", "Hummingbird", "Falcon"), "heavy-hex"
+)
+
+Figures = dict[str, float]
+"""Calibration values under IBM's names, with times in seconds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Chip:
+    name: str
+    configuration: dict[str, Any]
+    properties: dict[str, Any]
+
+    @property
+    def size(self) -> int:
+        return self.configuration["n_qubits"]
+
+    @property
+    def processor(self) -> str:
+        kind = self.configuration.get("processor_type")
+        return f"{kind['family']} r{kind.get('revision', '?')}" if kind else "unnamed processor"
+
+    @property
+    def topology(self) -> str:
+        return _TOPOLOGIES.get(self.processor.split()[0], "sparse")
+
+    @property
+    def instructions(self) -> set[str]:
+        """What a compiled circuit may hold. Fractional gates are left out, as in the SDK by default."""
+        listed = self.configuration.get("supported_instructions") or ("reset", "delay")
+        extras = {"reset", "delay", "if_else"}.intersection(listed)
+        return {*self.configuration["basis_gates"], "measure", *extras}.difference(_FRACTIONAL)
+
+    @property
+    def dynamic(self) -> bool:
+        return {"reset", "if_else"} <= self.instructions
+
+    @property
+    def repetition_delay(self) -> float:
+        """Seconds between shots. IBM states it in microseconds, and 250 is its usual value."""
+        return (self.configuration.get("default_rep_delay") or 250.0) * 1e-6
+
+    @cached_property
+    def qubits(self) -> list[Figures]:
+        return [_figures(each) for each in self.properties.get("qubits", [[]] * self.size)]
+
+    @cached_property
+    def gates(self) -> dict[str, dict[tuple[int, ...], Figures]]:
+        """Where each instruction works. Faulty qubits and couplers are absent."""
+        stated = {
+            (gate["gate"], tuple(gate["qubits"])): _figures(gate["parameters"])
+            for gate in self.properties.get("gates", ())
+        }
+        for qubit, figures in enumerate(self.qubits):
+            readout = {"gate_error": "readout_error", "gate_length": "readout_length"}
+            stated["measure", (qubit,)] = {
+                new: figures[old] for new, old in readout.items() if old in figures
+            }
+        broken = {q for q in range(self.size) if not _works(self.qubits[q] | stated.get(("sx", (q,)), {}))}
+        places = {gate["name"]: gate.get("coupling_map") for gate in self.configuration["gates"]}
+        return {
+            name: {
+                qubits: stated.get((name, qubits), {})
+                for qubits in map(tuple, places.get(name) or ([q] for q in range(self.size)))
+                if broken.isdisjoint(qubits) and _works(stated.get((name, qubits), {}))
+            }
+            for name in sorted(self.instructions - {"if_else"})
+        }
+
+    @cached_property
+    def usable(self) -> int:
+        """The most working qubits that working couplers join."""
+        groups = {qubit: {qubit} for (qubit,) in self.gates["measure"]}
+        for a, b in (qubits for places in self.gates.values() for qubits in places if len(qubits) == 2):
+            if groups[a] is not groups[b]:
+                groups[a] |= groups[b]
+                groups.update(dict.fromkeys(groups[b], groups[a]))
+        return max(map(len, groups.values()), default=0)
+
+    @cached_property
+    def target(self) -> Target:
+        """Built here because the SDK's converter costs seconds of imports, and keeps dead couplers."""
+        from qiskit.circuit import IfElseOp
+        from qiskit.circuit.library import get_standard_gate_name_mapping
+        from qiskit.providers import QubitProperties
+        from qiskit.transpiler import InstructionProperties, Target
+
+        target = Target(
+            num_qubits=self.size,
+            dt=self.configuration["dt"] * 1e-9 if self.configuration.get("dt") else None,
+            qubit_properties=[QubitProperties(each.get("T1"), each.get("T2")) for each in self.qubits],
+        )
+        standard = get_standard_gate_name_mapping()
+        for name in filter(standard.__contains__, self.gates):
+            places = {
+                qubits: InstructionProperties(figures.get("gate_length"), figures.get("gate_error"))
+                for qubits, figures in self.gates[name].items()
+            }
+            target.add_instruction(standard[name], places)
+        if "if_else" in self.instructions:
+            target.add_instruction(IfElseOp, name="if_else")
+        return target
+
+    def calibration(self, qubits: Collection[int]) -> dict[str, Any]:
+        """The figures of some qubits, and of the gates among them."""
+        chosen = set(qubits)
+        return {
+            "date": self.properties.get("last_update_date"),
+            "qubits": [{"qubit": qubit, **self.qubits[qubit]} for qubit in sorted(chosen)],
+            "gates": [
+                {"gate": name, "qubits": list(place), **figures}
+                for name, places in self.gates.items()
+                for place, figures in places.items()
+                if name != "measure" and figures.get("gate_error") and chosen.issuperset(place)
+            ],
+        }
+
+
+def _figures(entries: list[dict[str, Any]]) -> Figures:
+    return {
+        each["name"]: each["value"] * _SECONDS.get(each.get("unit", ""), 1.0)
+        for each in entries
+        if isinstance(each.get("value"), int | float)
+    }
+
+
+def _works(figures: Figures) -> bool:
+    """IBM marks what failed its calibration with an error of 1."""
+    return bool(figures.get("operational", 1)) and figures.get("gate_error", 0) < 1
