@@ -1,13 +1,46 @@
 """Options of the annealing backends."""
 
-from typing import Literal
+import os
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from backends.options.base import OptionGroup
 
+ChainRule = Literal["auto", "torque", "scaled"]
+
 
 class AnnealerOptions(OptionGroup):
+    chain_strength: Annotated[float, Field(gt=0, le=1e12)] | ChainRule = Field(
+        "auto", description="A number, or a rule: auto (per chain), or Ocean's torque or scaled."
+    )
     chain_break: Literal["majority", "energy", "discard"] = Field(
         "majority", description="How a chain whose qubits disagree is read."
     )
+    annealing_time: float | None = Field(
+        None, gt=0, description="Microseconds per anneal on a QPU; by default the solver's own."
+    )
+    spin_reversals: int = Field(
+        0, ge=0, le=1000, description="Spin-reversal transforms to share the shots; each is its own job."
+    )
+    embedding: str | dict[int, tuple[int, ...]] | None = Field(
+        None, description="Your own embedding: a JSON file that lists the qubits of each variable."
+    )
+    embedding_effort: float = Field(
+        1.0, gt=0, le=1000, description="Work spent on an embedding; 2 is twice the default."
+    )
+    embedding_seconds: float = Field(120.0, gt=0, description="Seconds after which embedding is cut short.")
+    embedding_seed: int = Field(
+        0, ge=0, lt=2**63, description="Seed of the embedder, which the run's seed does not affect."
+    )
+    annealer: Literal["simulated", "path-integral", "tabu"] = Field(
+        "simulated", description="What samples a QUBO on this machine."
+    )
+    anneal_sweeps: int | None = Field(
+        None, ge=1, le=10_000_000, description="Sweeps per shot of that annealer; by default set by size."
+    )
+
+    @field_validator("embedding", mode="before")
+    @classmethod
+    def _path_as_text(cls, value: Any) -> Any:
+        return os.fspath(value) if isinstance(value, os.PathLike) else value

@@ -1,0 +1,1 @@
+"""What annealers share: quadratic models, embedding, samplers for dry runs, and reading chains."""

@@ -1,0 +1,106 @@
+"""Stand-ins for D-Wave's solvers that need no account."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from backends.annealing import unembedded
+from backends.annealing.compiler import compile_embedded, physical_model
+from backends.annealing.hardware import ideal_graph
+from backends.annealing.samplers import sample
+from backends.contract import Cache, Compiled, Device
+from backends.errors import Unsupported
+from backends.options import BackendOptions
+from backends.programs import Program
+from backends.samples import Samples
+from backends.simulated import SimulatedBackend
+
+MAX_READS = 10_000
+
+
+@dataclass(frozen=True)
+class Layout:
+    topology: str
+    shape: tuple[int, ...]
+    qubits: int
+
+    def __str__(self) -> str:
+        return f"{self.topology.title()} {self.topology[0].upper()}{self.shape[0]}, {self.qubits:,} qubits"
+
+
+TOPOLOGIES = {
+    "pegasus": Layout("pegasus", (16,), 5640),
+    "zephyr": Layout("zephyr", (12, 4), 4800),
+    "chimera": Layout("chimera", (16, 16, 4), 2048),
+}
+SOLVERS = {
+    "Advantage_system4": TOPOLOGIES["pegasus"],
+    "Advantage_system6": TOPOLOGIES["pegasus"],
+    "Advantage2_system1": TOPOLOGIES["zephyr"],
+    "Advantage2_system2": TOPOLOGIES["zephyr"],
+    "Advantage2_system4": Layout("zephyr", (6, 4), 1248),
+}
+
+
+def offline_solver(name: str, options: BackendOptions) -> SimulatedBackend:
+    layouts = TOPOLOGIES | SOLVERS
+    if name == "hybrid" or name.startswith("hybrid_binary_quadratic_model"):
+        return OfflineHybrid(name, options)
+    # Solver names once ended in a minor version, as in Advantage_system4.1.
+    if layout := layouts.get(name.partition(".")[0]):
+        return OfflineQpu(name, layout, options)
+    names = [*layouts, "hybrid"]
+    close = get_close_matches(name, names, n=1)
+    way_out = f"Did you mean dwave:{close[0]}?" if close else f"Choose one of {', '.join(names)}."
+    raise Unsupported(f"there is no offline D-Wave solver {name!r}.\n{way_out}")
+
+
+@dataclass(frozen=True)
+class OfflineQpu(SimulatedBackend):
+    """Embeds in a defect-free working graph, and anneals the embedded model classically."""
+
+    name: str
+    layout: Layout
+    options: BackendOptions
+
+    def describe(self) -> Device:
+        return Device(
+            self.name,
+            local=True,
+            simulated=True,
+            qubits=self.layout.qubits,
+            limits={"qubo": self.layout.qubits},
+            topology=self.layout.topology,
+            max_shots=MAX_READS,
+            details={"shape": list(self.layout.shape), "annealer": self.options.annealer},
+        )
+
+    def compile(self, program: Program, cache: Cache) -> Compiled:
+        graph = ideal_graph(self.name, self.layout.topology, self.layout.shape)
+        return compile_embedded(program, graph, self.options, cache)
+
+    def simulate(self, compiled: Compiled, shots: int, seed: int) -> Samples:
+        return sample(physical_model(compiled), unembedded.logical_model(compiled), shots, seed, self.options)
+
+
+@dataclass(frozen=True)
+class OfflineHybrid(SimulatedBackend):
+    """Like Leap's hybrid solver, it takes a model with no embedding. The likeness ends there."""
+
+    name: str
+    options: BackendOptions
+
+    def describe(self) -> Device:
+        return Device(
+            self.name,
+            local=True,
+            simulated=True,
+            qubits=None,
+            limits={"qubo": unembedded.LIMIT},
+            details={"annealer": self.options.annealer},
+        )
+
+    def compile(self, program: Program, cache: Cache) -> Compiled:
+        return unembedded.compile_plain(program, self.options)
+
+    def simulate(self, compiled: Compiled, shots: int, seed: int) -> Samples:
+        return unembedded.simulate(compiled, shots, seed, self.options)

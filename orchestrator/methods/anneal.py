@@ -1,0 +1,149 @@
+"""Annealing: the coloring as a QUBO, sampled once (Tabi et al., Section IV)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from backends.contract import Needs
+from backends.programs import Kind, Qubo
+from backends.samples import Samples
+from orchestrator.methods.contract import Context, Outcome, Reading
+from orchestrator.methods.sampling import cost_of, sampled_outcome
+from orchestrator.options import RunOptions
+from problems.coloring import UNCOLORED, check, conflicting
+from problems.encodings import MULTICOLORED, Encoding, encode
+from problems.errors import InputError
+from problems.problem import Problem
+
+MAX_COUPLINGS = 5_000_000
+"""Building a larger QUBO would take gigabytes."""
+_CELLS_AT_ONCE = 1 << 22
+
+
+def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs:
+    encoding = _encode(problem, options)
+    _check_quadratic(encoding)
+    if options.shots % (options.spin_reversals or 1):
+        raise InputError(
+            f"{options.shots:,} shots do not divide evenly among {options.spin_reversals} spin reversals.\n"
+            "Make --shots a multiple of --spin-reversals."
+        )
+    return Needs("qubo", encoding.num_bits)
+
+
+def prepare(encoding: Encoding, context: Context) -> Qubo:
+    _check_quadratic(encoding)
+    return Qubo(cost_of(encoding), tuple(tuple(register) for register in encoding.registers if register))
+
+
+def solve(problem: Problem, context: Context) -> Outcome:
+    options = context.options
+    encoding = _encode(problem, options)
+    readings = _sample(prepare(encoding, context), context)
+    outcome = sampled_outcome(encoding, readings)
+    samples = Samples.merge([reading.samples for reading in readings])
+    chain_metrics, chain_details = _chain_statistics(readings)
+    outcome = replace(
+        outcome,
+        metrics=outcome.metrics | chain_metrics | _errors(encoding, samples),
+        details=outcome.details | chain_details,
+        notes=_notes(readings[0], samples, context),
+    )
+    return _repaired(problem, outcome, context) if options.repair else outcome
+
+
+def _encode(problem: Problem, options: RunOptions) -> Encoding:
+    return encode(problem, options.encoding or "one-hot", options.penalty)
+
+
+def _check_quadratic(encoding: Encoding) -> None:
+    if encoding.name == "binary":
+        raise InputError(
+            "the binary encoding is not quadratic (an edge's term multiplies the bits of both its ends), so an "
+            "annealer cannot take it.\nUse --encoding one-hot or domain-wall."
+        )
+    widths = np.array([len(register) for register in encoding.registers])
+    along_edges = int(widths[encoding.problem.edges].min(axis=1).sum())
+    one_hot = encoding.name == "one-hot"
+    couplings = along_edges + int(widths @ (widths - 1)) // 2 if one_hot else 3 * along_edges
+    if couplings > MAX_COUPLINGS:
+        raise InputError(
+            f"{encoding.problem.name} with {encoding.problem.colors} colors makes a QUBO of about {couplings:,} "
+            f"couplings; the limit is {MAX_COUPLINGS:,}.\nTry fewer colors, --reduce or --method hierarchical."
+        )
+
+
+def _sample(qubo: Qubo, context: Context) -> list[Reading]:
+    gauges, terms = context.options.spin_reversals, qubo.cost.products
+    if gauges < 2:
+        return [context.sample("anneal", qubo)]
+    # A backend draws the gauge from the program's text, so each rotation of the terms gets its own.
+    programs = {
+        f"anneal-gauge-{i}": replace(qubo, cost=replace(qubo.cost, products=terms[i:] + terms[:i]))
+        for i in range(gauges)
+    }
+    return list(context.sample_all(programs, context.options.shots // gauges).values())
+
+
+def _chain_statistics(readings: Sequence[Reading]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The breaks of all gauges together; they have equal shots. The first is the one that embedded."""
+    if "chain_break_rates" not in readings[0].details:
+        return {}, {}
+    rates = np.mean([reading.details["chain_break_rates"] for reading in readings], axis=0)
+    metrics = readings[0].metrics | {
+        "chain_break_fraction": round(float(rates.mean()), 9),
+        "broken_shots": sum(reading.metrics["broken_shots"] for reading in readings),
+    }
+    return metrics, {"chain_break_rates": rates.round(9).tolist()}
+
+
+def _errors(encoding: Encoding, samples: Samples) -> dict[str, float]:
+    """What went wrong in the mean shot. An edge counts only if each of its ends has one color."""
+    if not samples.shots:
+        return {}
+    problem, totals = encoding.problem, np.zeros(3)
+    rows = max(1, _CELLS_AT_ONCE // (problem.size + len(problem.edges)))
+    for start in range(0, len(samples.bits), rows):
+        colorings = encoding.decode(samples.bits[start : start + rows])
+        faults = (colorings == UNCOLORED, colorings == MULTICOLORED, conflicting(problem, colorings))
+        totals += [samples.counts[start : start + rows] @ fault.sum(axis=1) for fault in faults]
+    names = ("mean_uncolored_vertices", "mean_multicolored_vertices", "mean_conflicting_edges")
+    return dict(zip(names, (totals / samples.shots).round(6).tolist(), strict=True))
+
+
+def _notes(reading: Reading, samples: Samples, context: Context) -> tuple[str, ...]:
+    notes = []
+    if context.device.local:
+        sampler = (
+            "tabu search" if context.options.annealer == "tabu" else f"{context.options.annealer} annealing"
+        )
+        model = (
+            "the embedded model" if "physical_qubits" in reading.metrics else "the QUBO, with no embedding"
+        )
+        notes.append(f"Sampled on this machine by {sampler} of {model}. This is no prediction of a QPU.")
+    if reading.metrics.get("embedding_timed_out"):
+        notes.append(
+            "The time limit cut the embedding short; a higher --embedding-seconds may shorten chains."
+        )
+    if not samples.shots:
+        notes.append("Every shot had a broken chain and was discarded; try a higher --chain-strength.")
+    return tuple(notes)
+
+
+def _repaired(problem: Problem, outcome: Outcome, context: Context) -> Outcome:
+    """Mend the best sample. The success probability stays that of the raw shots."""
+    from problems.repair import repair
+
+    sampled = outcome.coloring
+    if sampled is None or check(problem, sampled).valid:
+        return outcome
+    mended = np.array(
+        context.step("repair", lambda: repair(problem, sampled, context.rng("repair")).tolist())
+    )
+    changed = int((mended != sampled).sum()) + outcome.metrics.get("repaired_vertices", 0)
+    if not changed:
+        return outcome
+    metrics = {"repaired_vertices": changed, "conflicts_before_repair": check(problem, sampled).conflicts}
+    return replace(outcome, coloring=mended, source="repair", metrics=outcome.metrics | metrics)
