@@ -1,0 +1,24 @@
+"""Brélaz's DSATUR: the quick classical baseline."""
+
+from collections.abc import Sequence
+
+from backends.programs import Kind
+from orchestrator.methods.contract import Context, Outcome
+from orchestrator.options import RunOptions
+from problems.greedy import dsatur
+from problems.problem import Problem
+
+
+def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> None:
+    return None
+
+
+def solve(problem: Problem, context: Context) -> Outcome:
+    coloring = dsatur(problem)
+    if coloring.max() < problem.colors:
+        return Outcome(coloring, "classical")
+    note = (
+        f"DSATUR needs {coloring.max() + 1} colors here, more than the {problem.colors} allowed. "
+        "That proves nothing: try --method tabu or --method exact."
+    )
+    return Outcome(coloring, "classical", notes=(note,))

@@ -1,0 +1,38 @@
+"""The steps around any method: --reduce, --minimize and --balance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from backends.contract import Needs
+from backends.programs import Kind
+from orchestrator.methods.contract import Context, Method, Outcome
+from orchestrator.methods.shaping.balancing import Balanced
+from orchestrator.methods.shaping.minimizing import Minimized
+from orchestrator.methods.shaping.reducing import Reduced
+from orchestrator.options import RunOptions
+from problems.problem import Problem
+
+__all__ = ["shaped"]
+
+
+def shaped(method: Method) -> Method:
+    """The method, with whichever steps a run's options ask for."""
+    return _Shaped(method)
+
+
+@dataclass(frozen=True)
+class _Shaped:
+    method: Method
+
+    def needs(self, problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs | None:
+        return self._wrapped(options).needs(problem, options, kinds)
+
+    def solve(self, problem: Problem, context: Context) -> Outcome:
+        return self._wrapped(context.options).solve(problem, context)
+
+    def _wrapped(self, options: RunOptions) -> Method:
+        # The core depends on k, so each k that is tried gets its own reduction.
+        method: Method = Reduced(self.method) if options.reduce else self.method
+        if options.minimize:
+            method = Minimized(method)
+        return Balanced(method) if options.balance else method

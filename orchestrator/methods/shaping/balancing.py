@@ -1,0 +1,51 @@
+"""--balance: even out the color classes of the method's answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from backends.contract import Needs
+from backends.programs import Kind
+from orchestrator.methods.contract import Context, Method, Outcome
+from orchestrator.methods.shaping.figures import annotated, odds, recolored
+from orchestrator.methods.shaping.variants import is_proper
+from orchestrator.options import RunOptions
+from problems.balance import balance
+from problems.coloring import fairness
+from problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class Balanced:
+    method: Method
+
+    def needs(self, problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs | None:
+        return self.method.needs(problem, options, kinds)
+
+    def solve(self, problem: Problem, context: Context) -> Outcome:
+        outcome = self.method.solve(problem, context)
+        before = outcome.coloring
+        if before is None or not is_proper(problem, before):
+            return annotated(outcome, {}, "Only a proper coloring is balanced, so this one is left as found.")
+        after = balance(problem, before)
+        moved = np.flatnonzero(after != before).tolist()
+        metrics = {
+            "fairness": fairness(after),
+            "unbalanced_fairness": fairness(before),
+            "balanced_vertices": len(moved),
+        }
+        if not moved:
+            return annotated(outcome, metrics)
+        metrics |= odds(outcome, "unbalanced")
+        if origins := list(outcome.details.get("decided_by", ())):
+            for vertex in moved:
+                origins[vertex] = "repair"
+        elif outcome.source != "classical":
+            # Which vertices the method repaired is not known, so one changed twice counts twice.
+            repaired = outcome.metrics.get("repaired_vertices", 0) + len(moved)
+            metrics["repaired_vertices"] = min(problem.size, repaired)
+        balanced = recolored(problem, outcome, after, origins)
+        if outcome.source == "sample":
+            balanced = replace(balanced, source="repair")
+        return annotated(balanced, metrics, f"Balancing moved {len(moved):,} of {problem.size:,} vertices.")

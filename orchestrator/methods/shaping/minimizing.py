@@ -1,0 +1,140 @@
+"""--minimize: try the method at several k, and keep the proper coloring with the fewest colors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from backends.contract import Needs
+from backends.programs import Kind
+from orchestrator.methods.contract import Context, Method, Outcome
+from orchestrator.methods.shaping.figures import annotated
+from orchestrator.methods.shaping.variants import is_proper, needs_of, obstacle, solve_with
+from orchestrator.options import RunOptions
+from problems.bounds import colors_that_suffice, largest_clique_found
+from problems.coloring import Coloring
+from problems.errors import InputError
+from problems.greedy import dsatur
+from problems.problem import MAX_COLORS, Problem
+
+
+@dataclass(frozen=True)
+class Minimized:
+    method: Method
+
+    def needs(self, problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs | None:
+        """Those of the first k that needs a device: what peels away at one k has a core at a lower."""
+        start = _first_k(problem)
+        first = needs_of(self.method, problem.with_colors(start), options, kinds)
+        if first is not None or not options.reduce:
+            return first
+        lower = range(start - 1, _lower_bound(problem)[0] - 1, -1)
+        return next(
+            filter(None, (self._needs_at(problem.with_colors(k), options, kinds) for k in lower)), None
+        )
+
+    def _needs_at(self, problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs | None:
+        try:
+            return needs_of(self.method, problem, options, kinds)
+        except InputError:  # the search will stop there, and say why
+            return None
+
+    def solve(self, problem: Problem, context: Context) -> Outcome:
+        search = _Search(self.method, problem, context, *_lower_bound(problem))
+        ceiling = min(problem.requested_colors or MAX_COLORS, colors_that_suffice(problem))
+        k, stride = _first_k(problem), 1
+        while search.attempt(k) and search.best is None and k < ceiling:
+            k, stride = min(k + stride, ceiling), 2 * stride
+        while search.best is not None and search.fewest - 1 > search.given_up:
+            search.attempt(search.fewest - 1)
+        return search.result()
+
+
+def _first_k(problem: Problem) -> int:
+    """DSATUR's count, which spares the device the easy attempts. Its coloring is not used."""
+    return min(problem.colors, max(int(dsatur(problem).max()) + 1, _least_for_lists(problem)))
+
+
+def _least_for_lists(problem: Problem) -> int:
+    return max((palette[0] + 1 for palette in problem.allowed.values()), default=1)
+
+
+def _lower_bound(problem: Problem) -> tuple[int, str]:
+    clique, listed = len(largest_clique_found(problem)), _least_for_lists(problem)
+    if listed > clique:
+        return listed, f"a vertex may take no color below {listed - 1}"
+    return clique, f"the graph has a clique of {clique}"
+
+
+@dataclass
+class _Search:
+    method: Method
+    problem: Problem
+    context: Context
+    lower: int
+    proof: str
+    """Why fewer than `lower` colors cannot do."""
+    best: Outcome | None = None
+    fewest: int = 0
+    last: Outcome | None = None
+    attempts: list[dict[str, Any]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    failed: int = 0
+
+    @property
+    def given_up(self) -> int:
+        """The highest k that is ruled out, or at which the method has failed."""
+        return max(self.failed, self.lower - 1)
+
+    def attempt(self, k: int) -> bool:
+        """Run the method with k colors, and tell whether it could be run."""
+        variant, context = self.problem.with_colors(k), self.context.scoped(f"k-{k}")
+        # The run itself has vetted the first attempt.
+        if self.attempts and (reason := obstacle(self.method, variant, context)):
+            self.notes.append(f"k={k} was not tried: {reason}.")
+            self.failed = max(self.failed, k)
+            return False
+        self.last = outcome = solve_with(self.method, variant, context)
+        used = None
+        if outcome.coloring is not None and is_proper(self.problem, outcome.coloring):
+            used = self._count(outcome.coloring)
+            if self.best is None or used < self.fewest:
+                self.best, self.fewest = outcome, used
+        self.attempts.append({"k": k, "colors": used})
+        if used is None or used > k:
+            # A method that overruns k would overrun any k up to its own count.
+            self.failed = max(self.failed, k, (used or 0) - 1)
+        if outcome.metrics.get("proved_impossible") and k >= self.lower:
+            self.lower, self.proof = k + 1, f"an exact solver ruled out {k}"
+        if outcome.metrics.get("timed_out"):
+            self.notes.append(f"The attempt with {k} colors timed out.")
+        return True
+
+    def _count(self, coloring: Coloring) -> int:
+        """Color lists tie colors to their numbers, so there the highest in use counts."""
+        return int(coloring.max()) + 1 if self.problem.allowed else len(np.unique(coloring))
+
+    def result(self) -> Outcome:
+        if self.best is None and self.problem.requested_colors is None:
+            self._fall_back()
+        outcome = self.best or self.last
+        assert outcome is not None
+        if self.best and outcome.coloring is not None and not (outcome.evidence or self.problem.allowed):
+            outcome = replace(outcome, coloring=np.unique(outcome.coloring, return_inverse=True)[1])
+        proved = self.best is not None and self.fewest == self.lower
+        if proved:
+            verdict = f"{self.fewest} is proved to be the fewest colors: {self.proof}."
+        else:
+            found = f"{self.fewest} colors are not proved to be the fewest. " if self.best else ""
+            verdict = f"{found}At least {self.lower} are needed: {self.proof}."
+        metrics = {"lower_bound": self.lower, "proved_optimal": proved, "attempts": len(self.attempts)}
+        outcome = replace(outcome, details=outcome.details | {"attempts": self.attempts})
+        return annotated(outcome, metrics, *self.notes, verdict)
+
+    def _fall_back(self) -> None:
+        coloring = dsatur(self.problem)
+        if is_proper(self.problem, coloring):
+            self.best, self.fewest = Outcome(coloring, "classical"), self._count(coloring)
+            tried = ", ".join(str(attempt["k"]) for attempt in self.attempts)
+            self.notes.append(f"The method found no proper coloring at k={tried}. This one is DSATUR's.")

@@ -1,0 +1,75 @@
+"""--reduce: the method sees only the cores, and the rest of the graph is colored classically."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from backends.contract import Needs
+from backends.programs import Kind
+from orchestrator.methods.contract import Context, Method, Outcome
+from orchestrator.methods.shaping.figures import Origin, annotated, odds, recolored
+from orchestrator.methods.shaping.variants import is_proper, needs_of, solve_with
+from orchestrator.options import RunOptions
+from problems.coloring import UNCOLORED
+from problems.problem import Problem
+from problems.reduction import Reduction, extend, reduce
+
+
+@dataclass(frozen=True)
+class Reduced:
+    method: Method
+
+    def needs(self, problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs | None:
+        cores = map(problem.subproblem, reduce(problem).cores)
+        each = [needs_of(self.method, core, options, kinds) for core in cores]
+        return max(filter(None, each), key=lambda needs: needs.width, default=None)
+
+    def solve(self, problem: Problem, context: Context) -> Outcome:
+        reduction = reduce(problem)
+        cores = [problem.subproblem(core) for core in reduction.cores]
+        seen = problem.size - len(reduction.peeled)
+        metrics = {
+            "cores": len(cores),
+            "core_vertices": seen,
+            "core_edges": sum(len(core.edges) for core in cores),
+            "peeled_vertices": len(reduction.peeled),
+        }
+        if not cores:
+            coloring = extend(problem, reduction, np.full(problem.size, UNCOLORED))
+            note = f"With {problem.colors} colors every vertex peels off, so no device saw any of the graph."
+            return Outcome(coloring, "classical", metrics=metrics, notes=(note,))
+        if cores[0].size == problem.size:
+            return annotated(solve_with(self.method, problem, context), metrics)
+        outcomes = [
+            solve_with(self.method, core, context.scoped(f"core-{number}"))
+            for number, core in enumerate(cores)
+        ]
+        # A core that failed explains the result; otherwise the largest speaks for all.
+        failed = [i for i, core in enumerate(cores) if not is_proper(core, outcomes[i].coloring)]
+        shown = min(failed or [0], key=lambda i: not outcomes[i].metrics.get("proved_impossible"))
+        note = (
+            f"The method saw {seen:,} of {problem.size:,} vertices, and the rest were peeled off. "
+            f"Its own figures describe a core of {cores[shown].size:,}."
+        )
+        joined = _joined(problem, reduction, outcomes, outcomes[shown])
+        return annotated(joined, metrics | odds(outcomes[shown], "core"), note)
+
+
+def _joined(problem: Problem, reduction: Reduction, outcomes: list[Outcome], shown: Outcome) -> Outcome:
+    if any(outcome.coloring is None for outcome in outcomes):
+        return Outcome(None, shown.source, shown.encoding, metrics=shown.metrics, notes=shown.notes)
+    partial = np.full(problem.size, UNCOLORED)
+    origins: list[Origin] = ["peeled"] * problem.size
+    for core, outcome in zip(reduction.cores, outcomes, strict=True):
+        partial[core] = outcome.coloring
+        for vertex, origin in zip(
+            core, outcome.details.get("decided_by", ["trivial"] * len(core)), strict=True
+        ):
+            origins[vertex] = origin
+    traced = any("decided_by" in outcome.details for outcome in outcomes)
+    joined = recolored(problem, shown, extend(problem, reduction, partial), origins if traced else None)
+    if repaired := sum(outcome.metrics.get("repaired_vertices", 0) for outcome in outcomes):
+        joined = annotated(joined, {"repaired_vertices": repaired})
+    sources = {outcome.source for outcome in outcomes}
+    return replace(joined, source=min(sources, key=("repair", "sample", "classical").index))
