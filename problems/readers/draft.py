@@ -1,0 +1,73 @@
+"""A graph as a file gives it, and what every reader needs to make one."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from problems.errors import InputError
+from problems.readers.options import ReadOptions
+from problems.text import quoted
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Loops and repeated edges are still in it."""
+
+    nodes: Sequence[Hashable]
+    ends: ArrayLike
+    """Positions in `nodes`, two for each edge."""
+    weights: NDArray[np.float64] | None = None
+    allowed: dict[int, list[int]] = field(default_factory=dict)
+    claimed_edges: int | None = None
+    """The count in the file's header, which may be of lines or of distinct edges."""
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def listed(names: Iterable[object], most: int = 6) -> str:
+    shown = [quoted(name) for name in names]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if len(shown) > most else "")
+
+
+def line_error(text: str, offset: int, cause: str, way_out: str) -> InputError:
+    """An error about the line of `text` that holds `offset`."""
+    number = text.count("\n", 0, offset) + 1
+    line = text[text.rfind("\n", 0, offset) + 1 :][:200].partition("\n")[0].strip()
+    return InputError(f"line {number} ({quoted(line)}) {cause}.\n{way_out}")
+
+
+def whole(token: str) -> int:
+    """A count or a vertex number. Unlike `int`, this refuses signs, underscores and endless digits."""
+    if not (token.isascii() and token.isdigit() and len(token) <= 40):
+        raise ValueError(token)
+    return int(token)
+
+
+def as_integers(names: Sequence[str]) -> Sequence[Hashable]:
+    """Names that are all plain integers become ints, so that every format names such vertices alike."""
+    plain = re.compile(r"0|-?[1-9][0-9]{0,17}").fullmatch
+    return list(map(int, names)) if all(map(plain, names)) else names
+
+
+def choose_graph(count: int, options: ReadOptions, notes: list[str]) -> int:
+    """The index of the graph to read, in a file of `count`."""
+    if not count:
+        raise InputError("there is no graph in it.\nCheck the file, or name its format with --format.")
+    if options.graph_number is None:
+        if count > 1:
+            notes.append(f"the file holds {count:,} graphs; read the first (choose with --graph-number)")
+        return 0
+    if options.graph_number > count:
+        raise InputError(f"it holds {counted(count, 'graph')}.\nGive --graph-number from 1 to {count:,}.")
+    return options.graph_number - 1
+
+
+def triangle_pairs(places: NDArray[np.int64], diagonal: bool = False) -> NDArray[np.int64]:
+    """The (row, column) of each place in a lower triangle that is stored row by row."""
+    rows = ((np.sqrt(8 * places + 1) - 1) // 2).astype(np.int64)
+    return np.column_stack([rows + (not diagonal), places - rows * (rows + 1) // 2])

@@ -1,0 +1,32 @@
+"""How much a file may hold. Every claimed count is checked before anything of that size is built."""
+
+from problems.errors import InputError
+
+MAX_BYTES = 500_000_000
+"""Of a file, and again of what it unpacks to."""
+MAX_VERTICES = 5_000_000
+MAX_EDGES = 20_000_000
+MAX_NESTING = 100
+MAX_COLUMNS = 20_000
+MAX_CELLS = 50_000_000
+"""Of a matrix or a sheet."""
+MAX_GRAPHS = 100_000
+"""In one file, where each must be parsed to find the next."""
+
+
+def check_count(count: float, limit: int, things: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"too many {things}: {count:,.0f} or more, and the limit is {limit:,}.\n"
+            "Check that the file is sound, or cut the graph into parts."
+        )
+
+
+def check_size(vertices: int = 0, edges: int = 0) -> None:
+    check_count(vertices, MAX_VERTICES, "vertices")
+    check_count(edges, MAX_EDGES, "edges")
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(f"nested more than {MAX_NESTING} levels deep.\nSave the graph in a flatter form.")

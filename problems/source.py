@@ -1,0 +1,85 @@
+"""Where a graph comes from: a file, standard input or a generator."""
+
+import os
+from contextlib import suppress
+from difflib import get_close_matches
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from problems.errors import InputError
+from problems.generators import FAMILIES, family_name, generate
+from problems.problem import Problem
+from problems.readers import limits
+from problems.readers.draft import Draft
+from problems.readers.formats import parse
+from problems.readers.options import ReadOptions
+from problems.text import quoted, read_bytes
+
+
+def is_generator(source: str | PathLike[str]) -> bool:
+    """Whether `source` names a generated graph. A file of that name comes first."""
+    return isinstance(source, str) and family_name(source) in FAMILIES and not os.path.isfile(source)  # noqa: PTH113
+
+
+def load(source: str | PathLike[str], colors: int | None = None, **reading: Any) -> Problem:
+    """Read a graph file, `-` or a generator. `reading` takes the fields of `ReadOptions`."""
+    options = _read_options(reading)
+    notes: list[str] = []
+    generated = is_generator(source)
+    name = str(source) if generated else "standard input" if source == "-" else Path(source).name
+    if not generated and source != "-" and not os.path.exists(source):  # noqa: PTH110
+        raise _not_found(Path(source))
+    try:
+        if generated:
+            draft = generate(name)
+        else:
+            draft = parse(read_bytes(source, limits.MAX_BYTES), name, options, notes)
+        limits.check_size(len(draft.nodes), np.size(draft.ends) // 2)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{name} does not fit in memory.\nFree some, or cut the graph into parts.") from None
+    return _problem(draft, colors, name, notes)
+
+
+def _read_options(reading: dict[str, Any]) -> ReadOptions:
+    try:
+        return ReadOptions(**reading)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        key = str(fault["loc"][0])
+        if key in ReadOptions.model_fields:
+            raise InputError(f"{key} cannot be {quoted(fault['input'])}.\n{fault['msg']}.") from None
+        known = get_close_matches(key, ReadOptions.model_fields) or ReadOptions.model_fields
+        raise InputError(f"{quoted(key)} is not a reading option.\nTry {', '.join(known)}.") from None
+
+
+def _not_found(path: Path) -> InputError:
+    similar = get_close_matches(family_name(str(path)), FAMILIES, 1)
+    with suppress(OSError, ValueError):
+        neighbors = get_close_matches(path.name, [entry.name for entry in path.parent.iterdir()], 1, 0.8)
+        similar = [str(path.with_name(name)) for name in neighbors] or similar
+    way_out = f"Check the path, or name a generator: {', '.join(FAMILIES)}."
+    return InputError(
+        f"there is no file or generator {str(path)!r}.\n"
+        + (f"Did you mean {similar[0]!r}?" if similar else way_out)
+    )
+
+
+def _problem(draft: Draft, colors: int | None, name: str, notes: list[str]) -> Problem:
+    pairs = np.asarray(draft.ends, dtype=np.int64).reshape(-1, 2)
+    try:
+        problem = Problem.from_edges(
+            draft.nodes, pairs, colors, weights=draft.weights, allowed=draft.allowed, name=name, notes=notes
+        )
+    except InputError as error:
+        raise InputError(str(error).replace("ignore weights.", "pass --weight none.")) from None
+    if draft.claimed_edges not in (None, len(pairs), len(problem.edges)):
+        problem.notes += (
+            f"the header says {draft.claimed_edges:,} edges, but the file lists {len(pairs):,}",
+        )
+    return problem
