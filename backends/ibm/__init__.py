@@ -1,11 +1,21 @@
 """IBM Quantum, through qiskit-ibm-runtime; offline, through its device snapshots and Aer."""
 
+from __future__ import annotations
+
+import os
 from collections.abc import Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from backends.contract import Backend, Device, Needs
+from backends.errors import Unavailable
 from backends.ibm import snapshots
 from backends.options import BackendOptions
 from backends.programs import Kind
+
+if TYPE_CHECKING:
+    from backends.ibm.account import Account
 
 
 class IbmProvider:
@@ -22,17 +32,34 @@ class IbmProvider:
         return IbmSimulator(chip, options)
 
     def connect(self, device: str | None, needs: Needs | None, options: BackendOptions) -> Backend:
+        # A retired device has a snapshot too, but its jobs are real: only fake_ names mean the simulator.
+        if device and device.startswith("fake_"):
+            return self.simulator(device, options)
+        account = self._account(options)
         from backends.ibm import cloud
 
-        return cloud.connect(device, needs, options, self._secrets)
+        return cloud.connect(account, device, needs, options)
 
     def devices(self, options: BackendOptions) -> list[Device]:
+        account = self._account(options)
         from backends.ibm import cloud
 
-        return cloud.devices(options, self._secrets)
+        with closing(account):
+            return [backend.describe() for backend in cloud.listed(account, options)]
 
     def simulators(self) -> Mapping[str, str]:
         return snapshots.catalog()
 
     def secrets(self) -> Sequence[str]:
         return tuple(self._secrets)
+
+    def _account(self, options: BackendOptions) -> Account:
+        saved_file = Path.home() / ".qiskit" / "qiskit-ibm.json"
+        # The SDK would take seconds to say the same, and would create the file.
+        if not os.environ.get("QISKIT_IBM_TOKEN") and not saved_file.is_file():
+            raise Unavailable(
+                "no IBM credentials were found.\nSet QISKIT_IBM_TOKEN, or save an account with Qiskit."
+            )
+        from backends.ibm.account import Account
+
+        return Account(saved_file, options.timeout, self._secrets)

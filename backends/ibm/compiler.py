@@ -1,18 +1,47 @@
-"""A program as a circuit in one chip's instruction set, and what that costs to run."""
+"""A program as a circuit in one chip's instruction set, within IBM's limits, and what it costs to run."""
 
 import math
+from collections.abc import Iterator, Sequence
 
-from qiskit import qasm3
+from qiskit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction
 
-from backends.contract import Compiled
+from backends.contract import Compiled, Device
 from backends.errors import TooLarge, Unsupported
+from backends.gates.isa import to_text
 from backends.gates.routing import route
-from backends.gates.wires import circuit_metrics, used_qubits
+from backends.gates.wires import circuit_metrics
 from backends.ibm.chip import Chip
 from backends.options import BackendOptions
 from backends.programs import Program, Qubo
 
+MAX_SHOTS = 10_000_000
+MAX_JOB_SECONDS = 3 * 3600
+MAX_GATES = {"cx": 5_000_000, "cz": 5_000_000, "ecr": 5_000_000, "rz": 30_000_000, "sx": 20_000_000}
 JOB_OVERHEAD_SECONDS = 2.0
+MIN_CIRCUIT_SECONDS = 100e-6
+"""IBM's rule of thumb is 2 s plus 0.35 ms a shot, of which 0.25 ms is the usual repetition delay."""
+
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
+
+
+def describe(chip: Chip) -> Device:
+    return Device(
+        chip.name,
+        local=False,
+        simulated=bool(chip.configuration.get("simulator")),
+        qubits=chip.size,
+        limits={"qaoa": chip.usable, "circuit": chip.usable, "qasm": chip.usable},
+        topology=chip.topology,
+        max_shots=MAX_SHOTS,
+        dynamic=chip.dynamic,
+        details={
+            "processor": chip.processor,
+            "instructions": sorted(chip.instructions),
+            "repetition_delay_seconds": chip.repetition_delay,
+            "calibrated": chip.properties.get("last_update_date"),
+        },
+    )
 
 
 def compile_for(chip: Chip, program: Program, options: BackendOptions) -> Compiled:
@@ -20,16 +49,66 @@ def compile_for(chip: Chip, program: Program, options: BackendOptions) -> Compil
         raise Unsupported(f"{chip.name} runs gate circuits, not QUBOs.\nTry --backend dwave.")
     if program.width > chip.usable:
         raise TooLarge(
-            f"the program needs {program.width} qubits; {chip.name} has {chip.usable}.\nShrink it."
+            f"the program needs {program.width:,} qubits; {chip.name} has {chip.usable} that work together.\n"
+            "Try a smaller problem, or --method hierarchical."
         )
     circuit = route(program, chip.target, options)
+    for name, count in circuit.count_ops().items():
+        if count > MAX_GATES.get(name, count):
+            raise TooLarge(
+                f"the circuit has {count:,} {name} gates; IBM takes {MAX_GATES[name]:,}.\nTry fewer layers."
+            )
+    duration = _duration(chip, circuit)
+    shot_seconds = chip.repetition_delay + max(duration, MIN_CIRCUIT_SECONDS)
+    most_shots = math.floor((MAX_JOB_SECONDS - JOB_OVERHEAD_SECONDS) / shot_seconds)
+    if most_shots < 1:
+        raise TooLarge(f"one shot would take {duration:,.0f} s, longer than IBM runs a job.\nShorten it.")
     return Compiled(
         "qasm",
-        qasm3.dumps(circuit, disable_constants=True),
+        to_text(circuit),
         circuit_metrics(circuit, program.width),
-        details={"qubits": used_qubits(circuit), "shot_seconds": chip.repetition_delay + 1e-4},
+        max_shots=most_shots if most_shots < MAX_SHOTS else None,
+        details={"circuit_seconds": duration, "shot_seconds": shot_seconds},
     )
 
 
 def billed_seconds(compiled: Compiled, shots: int) -> float:
+    """In whole seconds, as IBM's time limit is."""
     return float(math.ceil(JOB_OVERHEAD_SECONDS + shots * compiled.details["shot_seconds"]))
+
+
+def check_fit(chip: Chip, circuit: QuantumCircuit) -> None:
+    """Refuse a circuit that uses a qubit or a coupler which has failed since it was compiled."""
+    for each, qubits in _flattened(circuit, range(circuit.num_qubits)):
+        if each.name != "barrier" and qubits not in chip.gates.get(each.name, ()):
+            raise Unsupported(
+                f"{chip.name} no longer runs {each.name} on the qubits {list(qubits)}.\n"
+                "Start a new run, which is routed around them."
+            )
+
+
+def _duration(chip: Chip, circuit: QuantumCircuit) -> float:
+    """The seconds that one shot takes if each gate starts as soon as it can and every branch is taken."""
+    free_at = [0.0] * circuit.num_qubits
+    for each, qubits in _flattened(circuit, range(circuit.num_qubits)):
+        if each.name == "delay":
+            length = each.params[0] * _SECONDS.get(each.operation.unit, chip.target.dt or 0.0)
+        else:
+            length = chip.gates.get(each.name, {}).get(qubits, {}).get("gate_length", 0.0)
+        end = max(free_at[qubit] for qubit in qubits) + length
+        for qubit in qubits:
+            free_at[qubit] = end
+    return max(free_at)
+
+
+def _flattened(
+    circuit: QuantumCircuit, places: Sequence[int]
+) -> Iterator[tuple[CircuitInstruction, tuple[int, ...]]]:
+    place = dict(zip(circuit.qubits, places, strict=True))
+    for each in circuit.data:
+        qubits = tuple(place[qubit] for qubit in each.qubits)
+        if each.is_control_flow():
+            for block in each.operation.blocks:
+                yield from _flattened(block, qubits)
+        else:
+            yield each, qubits

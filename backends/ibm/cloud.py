@@ -1,0 +1,245 @@
+"""Jobs on IBM's devices, through the request builder, REST client and decoder of qiskit-ibm-runtime."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+from functools import cached_property
+from typing import Any, TypeVar
+
+from qiskit_ibm_runtime import Executor
+from qiskit_ibm_runtime.executor_sampler.prepare import prepare
+from qiskit_ibm_runtime.options_models import SamplerOptions
+from qiskit_ibm_runtime.quantum_program.params_converters import QUANTUM_PROGRAM_PARAMS_CONVERTERS
+
+from backends.contract import Cache, Compiled, Device, Needs, Price, Result, Status, Submission
+from backends.errors import BackendError, Refused, TooLarge, Unavailable, Unsupported
+from backends.gates.isa import from_text, qubits_in
+from backends.ibm import compiler
+from backends.ibm.account import Account, Instance
+from backends.ibm.chip import Chip
+from backends.ibm.results import read_result, read_status, read_usage
+from backends.ibm.transport import HttpError, NotFound, harmless, submitting
+from backends.options import BackendOptions
+from backends.programs import Program
+
+T = TypeVar("T")
+
+_SEARCH_PAGE = 200
+
+
+class IbmCloud:
+    """One device. Only `describe`, `compile` and `submit` need it to exist still."""
+
+    def __init__(
+        self, account: Account, name: str, options: BackendOptions, instance: Instance | None = None
+    ) -> None:
+        self._account, self._name, self._options = account, name, options
+        self._known_instance = instance
+        self._batch: str | None = None
+        self._holders: dict[str, Instance] = {}
+
+    @property
+    def _instance(self) -> Instance:
+        """The first instance that offers the device: the one that new jobs are billed to."""
+        if self._known_instance is None:
+            offers = _offers(self._account)
+            if self._name not in offers:
+                raise Unsupported(
+                    f"this IBM account has no device {self._name!r}.\n"
+                    f"Choose one of: {', '.join(offers) or 'it has none'}; or add --dry-run."
+                )
+            self._known_instance = offers[self._name]
+        return self._known_instance
+
+    @cached_property
+    def _chip(self) -> Chip:
+        client = self._instance.client
+        with harmless(f"describe {self._name}"):
+            configuration = client.backend_configuration(self._name, refresh=True)
+            chip = Chip(self._name, configuration, client.backend_properties(self._name) or {})
+            chip.usable  # noqa: B018 (reads both documents here, where a damaged one is caught)
+        return chip
+
+    def _status(self) -> tuple[bool, int]:
+        """Whether the device takes jobs now, and how many are waiting."""
+        with harmless(f"read the status of {self._name}"):
+            status = self._instance.client.backend_status(self._name)
+            return status["operational"] and status["status_msg"] != "internal", status["pending_jobs"]
+
+    def describe(self) -> Device:
+        instance, (online, queue) = self._instance, self._status()
+        device = compiler.describe(self._chip)
+        return replace(
+            device,
+            online=online,
+            queue=queue,
+            price=Price(per_second=0.0) if instance.free else Price(),
+            stops_at_limit=True,
+            details=device.details | {"instance": instance.name, "plan": instance.plan},
+        )
+
+    def compile(self, program: Program, cache: Cache) -> Compiled:
+        compiled = compiler.compile_for(self._chip, program, self._options)
+        return replace(compiled, details=compiled.details | {"free_plan": self._instance.free})
+
+    def estimate(self, compiled: Compiled, shots: int) -> float:
+        return compiler.billed_seconds(compiled, shots)
+
+    def submit(self, submission: Submission) -> str:
+        instance = self._instance
+        if submission.compiled.details.get("free_plan") and not instance.free:
+            raise Refused(
+                f"the job was budgeted on a free plan, but {self._name} is now billed to {instance.name}.\n"
+                "Start a new run."
+            )
+        request = self._request(submission)
+        batch = self._open_batch() if self._options.ibm_mode == "batch" else None
+        self._account.prepare_to_submit(instance)
+        with submitting():
+            job_id = instance.client.program_run(**request, session_id=batch)["id"]
+            if not job_id or not isinstance(job_id, str):
+                raise ValueError(job_id)
+        self._holders[job_id] = instance
+        return job_id
+
+    def _request(self, submission: Submission) -> dict[str, Any]:
+        """What `Sampler.run` would post, after the checks that it leaves out."""
+        compiled, limit = submission.compiled, submission.max_seconds
+        if submission.shots > (most := compiled.max_shots or compiler.MAX_SHOTS):
+            raise TooLarge(f"a job of this circuit takes at most {most:,} shots.\nSplit it into several.")
+        if limit is not None and limit < 1:
+            raise Refused(f"IBM cannot stop a job after {limit:g} seconds.\nAllow it at least one.")
+        circuit = from_text(compiled.text, range(self._chip.size))
+        compiler.check_fit(self._chip, circuit)
+        program, options = prepare([circuit], SamplerOptions(), submission.shots)
+        program._semantic_role = "sampler_v2"
+        encoded = QUANTUM_PROGRAM_PARAMS_CONVERTERS[Executor._SCHEMA_VERSION].encoder(program, options)
+        return {
+            "program_id": Executor._PROGRAM_ID,
+            "backend_name": self._name,
+            "params": encoded.model_dump(mode="json"),
+            "image": options.environment.image,
+            "log_level": options.environment.log_level,
+            "job_tags": [submission.key],
+            "max_execution_time": limit and min(math.floor(limit), compiler.MAX_JOB_SECONDS),
+        }
+
+    def _open_batch(self) -> str:
+        """This object's batch. A lost reply leaves an empty batch, which costs nothing and expires."""
+        instance = self._instance
+        with harmless("open a batch"):
+            # IBM closes a batch that has been idle or open for too long.
+            if self._batch is None or not instance.client.session_details(self._batch)["accepting_jobs"]:
+                self._batch = instance.client.create_session(self._name, instance.crn, None, "batch")["id"]
+        return self._batch
+
+    def find(self, submission: Submission) -> str | None:
+        """Ask every instance for one page, oldest first, and trust only the tags that come back."""
+        for instance in self._account.instances:
+            with harmless("search for the job"):
+                page = instance.client.jobs_get(_SEARCH_PAGE, job_tags=[submission.key], descending=False)
+                for job in page.get("jobs") or ():
+                    if submission.key in list(job.get("tags") or ()):
+                        self._holders[job["id"]] = instance
+                        return job["id"]
+        return None
+
+    def poll(self, job_id: str) -> Status:
+        status = self._about(job_id, "read the job's state", lambda api: read_status(api.job_get(job_id)))
+        if status.state in ("completed", "failed", "cancelled"):
+            return replace(status, billed_seconds=read_usage(self._metrics(job_id)))
+        return status
+
+    def fetch(self, job_id: str, submission: Submission) -> Result:
+        text = self._about(job_id, "download the result", lambda api: api.job_results(job_id))
+        samples, spans = read_result(text, submission)
+        metrics = self._metrics(job_id)
+        timestamps = metrics.get("timestamps") or {}
+        details = {
+            "instance": self._holders[job_id].name,
+            "timing": {"timestamps": timestamps, "execution_spans": spans, "usage": metrics.get("usage")},
+            "calibration": self._calibration(job_id, timestamps.get("running"), submission),
+        }
+        return Result(samples, read_usage(metrics), details)
+
+    def _metrics(self, job_id: str) -> dict[str, Any]:
+        """Empty if they cannot be read: the lack of a bill must not hold up a result."""
+        with suppress(BackendError):
+            return self._about(job_id, "read the job's usage", lambda api: dict(api.job_metadata(job_id)))
+        return {}
+
+    def _calibration(self, job_id: str, ran_at: str | None, submission: Submission) -> dict[str, Any] | None:
+        """The figures of the job's qubits when it ran, or None if IBM does not give them."""
+        client = self._holders[job_id].client
+        with suppress(BackendError), harmless("read the calibration"):
+            moment = datetime.fromisoformat(ran_at) if ran_at else None
+            properties = client.backend_properties(self._name, moment)
+            chip = Chip(self._name, client.backend_configuration(self._name), properties)
+            return chip.calibration(qubits_in(submission.compiled.text))
+        return None
+
+    def cancel(self, job_id: str) -> None:
+        def ask(client: Any) -> None:
+            try:
+                client.job_cancel(job_id)
+            except HttpError as error:
+                if error.status != 409:  # it has ended already
+                    raise
+
+        self._about(job_id, "cancel the job", ask)
+
+    def _about(self, job_id: str, action: str, call: Callable[[Any], T]) -> T:
+        """Ask the instance that holds a job. A new process has to try each in turn."""
+        for instance in [self._holders[job_id]] if job_id in self._holders else self._account.instances:
+            with suppress(NotFound), harmless(action):
+                answer = call(instance.client)
+                self._holders[job_id] = instance
+                return answer
+        raise Refused(
+            f"could not {action}: IBM has no job {job_id} under these credentials.\n"
+            "Resume with the token and the instance that sent it."
+        )
+
+    def close(self) -> None:
+        batch, self._batch = self._batch, None
+        if batch:
+            # Its jobs go on, and IBM closes it in time if this fails.
+            with suppress(BackendError), harmless("close the batch"):
+                self._instance.client.close_session(batch)
+        self._account.close()
+
+
+def _offers(account: Account) -> dict[str, Instance]:
+    """Each device, and the first instance that offers it."""
+    offers: dict[str, Instance] = {}
+    for instance in account.instances:
+        with harmless("list the devices"):
+            for listing in instance.client.list_backends():
+                if listing.get("class") != "mock":  # those return random bits
+                    offers.setdefault(listing["name"], instance)
+    return offers
+
+
+def listed(account: Account, options: BackendOptions) -> list[IbmCloud]:
+    return [IbmCloud(account, name, options, instance) for name, instance in _offers(account).items()]
+
+
+def connect(account: Account, name: str | None, needs: Needs | None, options: BackendOptions) -> IbmCloud:
+    """The named device, or the least busy one that fits: on a free plan if there is one."""
+    if name:
+        return IbmCloud(account, name, options)
+    statuses = {backend: backend._status() for backend in listed(account, options)}
+    fitting_offline = False
+    for backend in sorted(statuses, key=lambda each: (not each._instance.free, statuses[each][1])):
+        if needs is None or needs.met_by(compiler.describe(backend._chip)):
+            if statuses[backend][0]:
+                return backend
+            fitting_offline = True
+    if fitting_offline or needs is None or not statuses:
+        raise Unavailable("no IBM device that fits is online.\nTry again later, or add --dry-run.")
+    raise TooLarge(
+        f"no device of this IBM account runs a {'dynamic ' * needs.dynamic}circuit of {needs.width} qubits.\n"
+        "`qolor devices` lists them; try a smaller problem, or --method hierarchical."
+    )

@@ -1,0 +1,65 @@
+"""IBM's job documents and results in the contract's terms."""
+
+import zlib
+from typing import Any, Literal
+
+import numpy as np
+from qiskit_ibm_runtime.decoders.executor.decoder import ExecutorResultDecoder
+
+from backends.contract import Status, Submission
+from backends.errors import Transient
+from backends.gates.isa import registers_in
+from backends.ibm.transport import MALFORMED
+from backends.samples import Samples
+
+_RAN_TOO_LONG = 1305
+_STATES: dict[str, Literal["queued", "running", "completed", "failed", "cancelled"]] = {
+    "queued": "queued",
+    "running": "running",
+    "completed": "completed",
+    "failed": "failed",
+    "cancelled": "cancelled",
+}
+
+
+def read_status(job: dict[str, Any]) -> Status:
+    state = job["state"]
+    word, reason = str(state["status"]), state.get("reason")
+    code = state.get("reason_code") or state.get("reasonCode")
+    if reason and code:
+        reason = f"{reason} (code {code})"
+    if word.lower() == "cancelled - ran too long" or (word.lower() == "cancelled" and code == _RAN_TOO_LONG):
+        return Status("failed", f"it reached its time limit{f': {reason}' if reason else ''}")
+    if word.lower() not in _STATES:
+        return Status("unrecognized", word)
+    return Status(
+        _STATES[word.lower()], reason or ("IBM gave no reason" if word.lower() == "failed" else None)
+    )
+
+
+def read_usage(metrics: dict[str, Any]) -> float | None:
+    """The seconds charged. While billing is pending IBM's figure is provisional, and often 0."""
+    usage = metrics.get("usage") or {}
+    seconds = usage.get("qpu_charge_time_seconds")
+    final = usage.get("status", "pending") != "pending"
+    return float(seconds) if final and isinstance(seconds, int | float) else None
+
+
+def read_result(text: str, submission: Submission) -> tuple[Samples, list[list[str]]]:
+    """The samples, and when each chunk of shots began and ended. Column i of a register is its bit i."""
+    program = submission.compiled.text
+    try:
+        result = ExecutorResultDecoder.decode(text)
+        columns = [
+            np.reshape(result[0][name], (submission.shots, size))
+            if name in result[0] or f"{name}[" in program
+            else np.zeros((submission.shots, size), dtype=bool)  # declared, and never written
+            for name, size in registers_in(program).items()
+        ]
+    except (*MALFORMED, zlib.error) as error:
+        raise Transient(
+            f"IBM's result is not the {submission.shots:,} shots that were asked for "
+            f"({type(error).__name__}).\nTry again later."
+        ) from None
+    spans = [[span.start.isoformat(), span.stop.isoformat()] for span in result.metadata.chunk_timing]
+    return Samples.from_rows(np.hstack(columns)), spans
