@@ -1,7 +1,9 @@
 """Where a graph comes from: a file, standard input or a generator."""
 
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
@@ -14,7 +16,8 @@ from problems.errors import InputError
 from problems.generators import FAMILIES, family_name, generate
 from problems.problem import Problem
 from problems.readers import limits
-from problems.readers.draft import Draft
+from problems.readers.color_lists import read_color_lists
+from problems.readers.draft import Draft, counted
 from problems.readers.formats import parse
 from problems.readers.options import ReadOptions
 from problems.text import quoted, read_bytes
@@ -33,17 +36,32 @@ def load(source: str | PathLike[str], colors: int | None = None, **reading: Any)
     name = str(source) if generated else "standard input" if source == "-" else Path(source).name
     if not generated and source != "-" and not os.path.exists(source):  # noqa: PTH110
         raise _not_found(Path(source))
-    try:
+    with _about(name):
         if generated:
             draft = generate(name)
         else:
             draft = parse(read_bytes(source, limits.MAX_BYTES), name, options, notes)
         limits.check_size(len(draft.nodes), np.size(draft.ends) // 2)
+    if options.color_lists:
+        with _about(str(options.color_lists)):
+            lists = read_color_lists(options.color_lists, draft.nodes, options, notes)
+        if replaced := len(lists.keys() & draft.allowed.keys()):
+            notes.append(
+                f"{options.color_lists.name} replaces {counted(replaced, 'color list')} of the graph"
+            )
+        draft = replace(draft, allowed=draft.allowed | lists)
+    return _problem(draft, colors, name, notes)
+
+
+@contextmanager
+def _about(name: str) -> Iterator[None]:
+    """Say in each error which file it is about."""
+    try:
+        yield
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except MemoryError:
         raise InputError(f"{name} does not fit in memory.\nFree some, or cut the graph into parts.") from None
-    return _problem(draft, colors, name, notes)
 
 
 def _read_options(reading: dict[str, Any]) -> ReadOptions:

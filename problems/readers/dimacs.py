@@ -65,7 +65,7 @@ def read(text: str, options: ReadOptions, notes: list[str]) -> Draft:
         notes.append(f"{counted(len(lists), 'f line')} limit colors; the file's color 1 is color 0 here")
     weights = None
     if wants_values(options, bool(values), notes):
-        weights = parse_weights([values.get(edge, "") for edge in range(len(ends) // 2)], options, notes)
+        weights = parse_weights([values.get(edge, "") for edge in range(len(ends) // 2)], options)
     allowed = {vertex - nodes.start: palette for vertex, palette in lists.items()}
     return Draft(nodes, numbers - nodes.start, weights, allowed, claimed)
 

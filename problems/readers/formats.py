@@ -15,13 +15,18 @@ from problems.text import decode_text
 
 _MODULES = {
     **dict.fromkeys(["auto", "edgelist", "csv", "tsv", "matrix", "adjlist"], "tables"),
-    **{"sparse6": "graph6", "mtx": "matrix_market", "json": "node_link"},
+    "sparse6": "graph6",
+    "mtx": "matrix_market",
+    "json": "node_link",
 }
 """The reader of each format, where it has another name."""
 
 _EXTENSIONS = {
     **{f".{name}": name for name in ("graphml", "gexf", "gml", "mtx", "dot", "json", "adjlist")},
-    **{".gv": "dot", ".paj": "pajek", ".g6": "graph6", ".s6": "sparse6"},
+    ".gv": "dot",
+    ".paj": "pajek",
+    ".g6": "graph6",
+    ".s6": "sparse6",
 }
 _C_COMMENTS = r"(?>\s+|/\*.*?\*/|(?://|#)[^\n]*)*+"
 _SIGNATURES = {

@@ -10,13 +10,17 @@ from problems.errors import InputError
 from problems.readers.options import ReadOptions
 from problems.text import quoted
 
-WEIGHT_NAMES = ("weight", "weights")
 NUMBER = re.compile(r"[-+−]?[.,]?[0-9][0-9.,'’ \xa0\u202f]*([eE][-+]?[0-9]+)?")
 """A number in any locale."""
 
 _GROUPING = str.maketrans("−", "-", "'’ \xa0\u202f")
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,][0-9]{3})+")
+
+
+def names_weight(name: str) -> bool:
+    """Whether a column or an attribute calls itself the weight, as `Weight` and `edge weight (kg)` do."""
+    return bool(re.fullmatch(r"(?i)(edge[ _]?)?weights? *([(\[].*)?", name))
 
 
 def ignores_weights(options: ReadOptions) -> bool:
@@ -29,7 +33,7 @@ def wants_values(options: ReadOptions, present: bool, notes: list[str]) -> bool:
         notes.append("ignored the values on the edges (--weight value makes them weights)")
     if options.weight is None or ignores_weights(options):
         return False
-    if options.weight.casefold() not in ("value", "3", *WEIGHT_NAMES):
+    if options.weight.casefold() not in ("value", "3", "weight"):
         raise InputError(
             f"its edges have no attribute {quoted(options.weight)}.\n"
             "In this format, --weight value takes the number on each edge."
@@ -37,17 +41,15 @@ def wants_values(options: ReadOptions, present: bool, notes: list[str]) -> bool:
     return True
 
 
-def parse_weights(cells: Sequence[str], options: ReadOptions, notes: list[str]) -> NDArray[np.float64]:
+def parse_weights(cells: Sequence[str], options: ReadOptions) -> NDArray[np.float64]:
     """One number for each cell; an empty cell is 1."""
     spellings = {cell: cell.strip().translate(_GROUPING) for cell in dict.fromkeys(cells)}
-    mark = {"point": ".", "comma": ","}.get(options.decimal or "") or _decimal_mark(
-        list(spellings.values()), notes
-    )
+    mark = {"point": ".", "comma": ","}.get(options.decimal or "") or _decimal_mark(list(spellings.values()))
     values = {cell: _number(spelling or "1", mark) for cell, spelling in spellings.items()}
     return np.fromiter(map(values.__getitem__, cells), np.float64, len(cells))
 
 
-def _decimal_mark(spellings: list[str], notes: list[str]) -> str:
+def _decimal_mark(spellings: list[str]) -> str:
     """The mark that the first telling number shows: 1,5 and 1.234,5 tell, but 1,234 does not."""
     doubtful = None
     for spelling in spellings:

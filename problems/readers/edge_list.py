@@ -1,0 +1,167 @@
+"""Tables with an edge, or a vertex and its neighbors, in each row."""
+
+import re
+from array import array
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.errors import InputError
+from problems.readers.cells import Row, Table, clean
+from problems.readers.draft import Draft, counted, listed
+from problems.readers.layout import Head, Layout, find_layout, usual_width
+from problems.readers.limits import MAX_EDGES, check_size
+from problems.readers.options import ReadOptions
+from problems.readers.weights import parse_weights
+from problems.text import quoted
+
+_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:[.,]00?)?")
+_PLACEHOLDERS = ("N/A", "#N/A", "NA", "NaN", "nan", "NULL", "null", "None", "-", "#REF!")
+
+
+def read_edge_list(table: Table, head: Head, options: ReadOptions, notes: list[str]) -> Draft:
+    size = _declared_size(table, head, notes) if options.header is None else None
+    if size is not None:
+        head = head[1:]
+    layout = find_layout(table, head, options, notes)
+    names, ends, cells = _scan(table, layout, options, notes)
+    _note_doubtful_names(names, notes)
+    weights = None
+    if layout.weight is not None:
+        if blanks := cells.count(""):
+            notes.append(f"gave weight 1 to {counted(blanks, 'edge')} with none")
+        weights = parse_weights(cells, options)
+    draft = Draft(*_numbered(names, ends), weights)
+    return draft if size is None else _with_all_vertices(draft, size)
+
+
+def _scan(
+    table: Table, layout: Layout, options: ReadOptions, notes: list[str]
+) -> tuple[list[str], NDArray[np.int64], list[str]]:
+    """The vertex names, the ends of each edge, and the cell with its weight."""
+    source, target, weight, width = layout.source, layout.target, layout.weight, layout.width
+    positions: dict[str, int] = {}
+    spellings: dict[str, int] = {}  # cells as written, so that a row of known names needs no cleaning
+    ends = array("q")
+    weights: list[str] = []
+    lone: dict[str, int] = {}  # the edges before each vertex that stands alone, or -1 if its row is short
+    headers = 0
+    for number, row in islice(enumerate(table.rows(), 1), layout.start - 1, None):
+        u = v = None
+        if len(row) == width:
+            u, v = spellings.get(row[source]), spellings.get(row[target])
+        if u is None or v is None:
+            if not any(cells := list(map(clean, row))):
+                continue
+            if layout.header and cells[:width] == layout.header:
+                headers += 1
+                continue
+            cells = _fitted(cells, number, layout, table.spaced, lenient=options.columns is not None)
+            u = positions.setdefault(cells[source], len(positions))
+            if not cells[target]:
+                lone[cells[source]] = len(ends) if len(row) == width else -1
+                check_size(len(positions))
+                continue
+            v = positions.setdefault(cells[target], len(positions))
+            spellings[row[source]], spellings[row[target]] = u, v
+            check_size(len(positions))
+            row = cells
+        ends.append(u)
+        ends.append(v)
+        if weight is not None:
+            weights.append(row[weight])
+        if len(ends) > 2 * MAX_EDGES:
+            check_size(edges=len(ends) // 2)
+    if headers:
+        notes.append(f"skipped {counted(headers, 'repeat')} of the header")
+    # Among the edges, `name,` is plainly a vertex with none. Elsewhere it may be a title or a footer.
+    if doubtful := [name for name, before in lone.items() if not 0 < before < len(ends)]:
+        notes.append(f"read each row of one name as a vertex with no edge: {listed(doubtful)}")
+    return list(positions), np.frombuffer(ends, np.int64), weights
+
+
+def _fitted(cells: Row, number: int, layout: Layout, spaced: bool, lenient: bool) -> Row:
+    """The row at the table's width, unless cutting or padding it could change what it says."""
+    if not lenient and (any(cells[layout.width :]) or (spaced and 1 < len(cells) < layout.width)):
+        raise InputError(
+            f"row {number:,} ({listed(cells)}) has {len(cells)} cells, but the table has {layout.width} columns.\n"
+            "Quote any cell that holds the delimiter, choose with --columns, or try --format adjlist."
+        )
+    cells = cells + [""] * (layout.width - len(cells))
+    if not cells[layout.source]:
+        raise InputError(
+            f"row {number:,} ({listed(filter(None, cells))}) has no vertex in column {layout.source + 1}.\n"
+            "Fill in the cell, remove the row, or choose with --columns."
+        )
+    return cells
+
+
+def read_adjacency_lists(table: Table, start: int) -> Draft:
+    positions: dict[str, int] = {}
+    ends = array("q")
+    for _, row in table.filled(start):
+        owner, *others = filter(None, row)
+        vertex = positions.setdefault(owner.removesuffix(":"), len(positions))
+        for other in filter(None, (other.strip(",:") for other in others)):
+            ends.extend((vertex, positions.setdefault(other, len(positions))))
+        check_size(len(positions), len(ends) // 2)
+    return Draft(*_numbered(list(positions), np.frombuffer(ends, np.int64)))
+
+
+def _numbered(names: list[str], ends: NDArray[np.int64]) -> tuple[Sequence[Hashable], NDArray[np.int64]]:
+    """Whole numbers become ints in rising order; a spreadsheet's 7.0 is 7. Other names keep the file's order."""
+    numbers = []
+    for name in names:
+        if not (match := _WHOLE.fullmatch(name)):
+            return names, ends
+        numbers.append(int(match[1]))
+    ordered, places = np.unique(np.array(numbers, np.int64), return_inverse=True)
+    return ordered.tolist(), places[ends]
+
+
+def _note_doubtful_names(names: list[str], notes: list[str]) -> None:
+    first: dict[str, str] = {}
+    for name in names:
+        twin = first.setdefault(name.casefold().lstrip("0"), name)
+        if twin != name and len(name + twin) > 2:
+            notes.append(f"{quoted(twin)} and {quoted(name)} look alike, but are read as different vertices")
+            break
+    if marks := [name for name in names if name in _PLACEHOLDERS or name[0] in "#%"]:
+        notes.append(f"read {listed(marks, 3)} as vertices, not as missing values or comments")
+    if {"source", "target"} <= first.keys() or {"from", "to"} <= first.keys():
+        notes.append("a header's words are among the vertices (a header belongs on top; see --skip-rows)")
+
+
+def _declared_size(table: Table, head: Head, notes: list[str]) -> int | None:
+    """The vertex count, where the first row is `VERTICES EDGES`, as in Gset and in programming contests."""
+    first, *body = (row for _, row in head)
+    if len(first) != 2 or not body or not all(re.fullmatch("[0-9]{1,18}", cell) for cell in first):
+        return None
+    size, count = map(int, first)
+    in_range = all(
+        re.fullmatch("[0-9]{1,18}", cell) and int(cell) <= size for row in body for cell in row[:2]
+    )
+    if not in_range or sum(map(bool, islice(table.rows(), head[0][0], head[0][0] + 2 * count + 9))) != count:
+        return None
+    if usual_width(body) == 2 and count <= size:
+        notes.append(f"took the first row ({size} {count}) as an edge; if it holds counts, pass --header")
+        return None
+    check_size(size)
+    notes.append(
+        f"took the first row as the counts of {size:,} vertices and {count:,} edges (else --no-header)"
+    )
+    return size
+
+
+def _with_all_vertices(draft: Draft, size: int) -> Draft:
+    """Add the declared vertices that no edge names."""
+    everyone = range(size) if 0 in draft.nodes else range(1, size + 1)
+    if not all(isinstance(node, int) and node in everyone for node in draft.nodes):
+        raise InputError(
+            f"its first row declares {size:,} vertices, but the edges name others.\n"
+            "Correct the count, or pass --header to skip that row."
+        )
+    return replace(draft, nodes=everyone, ends=np.array(draft.nodes)[np.asarray(draft.ends)] - everyone.start)

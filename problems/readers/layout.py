@@ -1,0 +1,216 @@
+"""The top of a table: its title, its header, and the columns that hold edges."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice, pairwise
+
+from problems.errors import InputError
+from problems.readers.cells import Row, Table, clean
+from problems.readers.draft import counted, listed
+from problems.readers.limits import MAX_COLUMNS, check_count
+from problems.readers.options import ReadOptions
+from problems.readers.weights import NUMBER, ignores_weights, names_weight
+from problems.text import quoted
+
+Head = list[tuple[int, Row]]
+"""The first rows that are not blank, each with its number."""
+
+_HEAD_ROWS = 60
+_FILLER = re.compile(r"node|vertex|name|ids?\b|[\W_]")
+_END_NAMES = {
+    "source": ("target", "destination", "dest"),
+    "src": ("dst", "dest", "tgt", "trg", "target"),
+    "from": ("to",),
+    "origin": ("destination", "dest"),
+    "start": ("end",),
+    "tail": ("head",),
+    "parent": ("child",),
+}
+_NEIGHBOR = re.compile(r"(?i)neighbou?rs?|adjacent(.to)?|borders|conflicts.with")
+_ARROWS = {"-", "--", "->", "<->", "–", "—", "→"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Columns count from 0, and rows from 1."""
+
+    start: int
+    """The first row of edges."""
+    width: int
+    header: Row | None
+    source: int
+    target: int
+    weight: int | None
+
+
+def head_rows(table: Table, options: ReadOptions, notes: list[str]) -> Head:
+    """The top of the table, less any title."""
+    head = list(islice(table.filled(), _HEAD_ROWS))
+    if not head:
+        raise InputError("it has no rows, other than comments.\nGive a file that holds a graph.")
+    check_count(max(len(row) for _, row in head), MAX_COLUMNS, "columns")
+    rows = [row for _, row in head]
+    titles = 0 if options.format == "adjlist" else _count_titles(rows, table.spaced)
+    if titles:
+        notes.append(f"skipped {counted(titles, 'title row')}, starting with {quoted(_text(rows[0]))}")
+    return head[titles:]
+
+
+def _text(row: Row) -> str:
+    return " ".join(filter(None, row))
+
+
+def usual_width(rows: list[Row]) -> int:
+    """The commonest length among rows of several cells. Later rows win a tie, since titles come first."""
+    widths = Counter(len(row) for row in reversed(rows) if sum(map(bool, row)) > 1)
+    return widths.most_common(1)[0][0] if widths else 1
+
+
+def _count_titles(rows: list[Row], spaced: bool) -> int:
+    """Titles are the rows above a sure header, or else rows of the wrong shape that name no vertex."""
+
+    def strange(row: Row, below: list[Row]) -> bool:
+        cells, names = set(filter(None, row)), {cell for other in below for cell in other[:3]}
+        text = {cell for cell in cells if not NUMBER.fullmatch(cell)}
+        return bool(text) and not text & names
+
+    for index, row in enumerate(rows[: _HEAD_ROWS // 2]):
+        if named_ends(row) and all(
+            strange(above[:2], rows[index + 1 :]) for above in rows[:index] if any(above[:2])
+        ):
+            return index
+    width = usual_width(rows)
+    for index, row in enumerate(rows[:-1]):
+        cells = sum(map(bool, row))
+        # One bare word on top of a list of edges is more likely a vertex that has none.
+        title = " " in _text(row) or _text(row).endswith(":") or NUMBER.fullmatch(_text(rows[-1][:1]))
+        misshapen = (cells == 1 and title) or (
+            spaced and cells not in (1, width) and row[-1:] != rows[-1][:1]
+        )
+        if width == 1 or not (misshapen and strange(row, rows[index + 1 :])):
+            return index
+    return len(rows) - 1
+
+
+def named_ends(row: Row) -> tuple[int, int] | None:
+    """The two columns, if this row names them beyond doubt, as `Source,Target` and `from_id,to_id` do."""
+    roles = [_FILLER.sub("", cell.casefold()) for cell in row[:50]]
+    for source, targets in _END_NAMES.items():
+        for target in targets if source in roles else ():
+            if target in roles:
+                return roles.index(source), roles.index(target)
+    return (0, 1) if len(row) == 2 and row[0] and _NEIGHBOR.fullmatch(row[1]) else None
+
+
+def _twin_columns(row: Row) -> tuple[int, int] | None:
+    """Neighboring columns named like `gene1,gene2`, `City A,City B` or `u,v`."""
+    for index, (left, right) in enumerate(pairwise(cell.casefold() for cell in row)):
+        if left[:-1] == right[:-1] and left[-1:] + right[-1:] in ("12", "ab", "uv", "ij") and left != "1":
+            return index, index + 1
+    return None
+
+
+def find_layout(table: Table, head: Head, options: ReadOptions, notes: list[str]) -> Layout:
+    rows = [row for _, row in head]
+    has_header = options.header
+    if has_header is None:
+        has_header = _has_header(table, head, options, notes)
+    header = rows[0] if has_header else None
+    width = len(header) if header else usual_width(rows)
+    if width < 2:
+        raise InputError(
+            "no row has two cells, so there are no edges.\nName the --delimiter, or the file's --format."
+        )
+    body = rows[has_header:]
+    reach = max(map(len, rows))
+    used = [c for c in range(reach) if {cell for row in body for cell in row[c : c + 1]} - {"", *_ARROWS}]
+    if options.columns:
+        names = options.columns.split(",")
+        ends = [_column(name, header, reach, "--columns") for name in names]
+        if len(ends) != 2 or ends[0] == ends[1]:
+            raise InputError(
+                f"--columns is {quoted(options.columns)}.\nName two columns, as in from,to or 2,3."
+            )
+    else:
+        candidates = [c for c in range(width) if header[c]] if header else used
+        sure = header and (named_ends(header) or _twin_columns(header))
+        ends = list(sure or (candidates[:2] if len(candidates) > 1 else (0, 1)))
+    weight = _weight_column(header, reach, options)
+    if others := [c for c in used if c not in (*ends, weight) and c < width]:
+        titles = [header[c] if header and c < len(header) and header[c] else c + 1 for c in (*ends, *others)]
+        notes.append(
+            f"read edges from the columns {listed(titles[:2])} and ignored {listed(titles[2:])} "
+            "(choose with --columns and --weight)"
+        )
+    width = max(width, max(*ends, weight or 0) + 1)
+    return Layout(head[0][0] + has_header, width, header, ends[0], ends[1], weight)
+
+
+def _has_header(table: Table, head: Head, options: ReadOptions, notes: list[str]) -> bool:
+    first, *body = (row for _, row in head)
+    asked = [name.strip().casefold() for name in [*(options.columns or "").split(","), options.weight or ""]]
+    if any(cell.casefold() in asked for cell in first if cell and not cell.isdigit()):
+        return True
+    ends = [cell for cell in first if cell and cell not in _ARROWS][:2]
+    if ends_named := named_ends(first):
+        # A network of `start`, `end` and other stops uses these words again, beside other names.
+        words = {first[column] for column in ends_named}
+        return not any(words & set(row) and not named_ends(row) for row in body)
+    if len(ends) < 2 or not body or any(map(NUMBER.fullmatch, ends)):
+        return False
+    below = [[cell for row in body for cell in row[c : c + 1] if cell] for c in range(len(first))]
+    over_numbers = [
+        cell and not NUMBER.fullmatch(cell) and column and all(map(NUMBER.fullmatch, column))
+        for cell, column in zip(first, below, strict=True)
+    ]
+    if sum(map(bool, over_numbers)) > 1:
+        return True
+    if _recurs(table, head[0][0], first, set(ends)):
+        return False
+    if any(over_numbers):
+        return True
+    shapes = {_shape(cell) for column in below for cell in column}
+    guess = not any(_shape(cell) in shapes for cell in ends)
+    notes.append(
+        f"took the first row ({listed(first)}) as "
+        + (
+            "a header; if it is an edge, pass --no-header"
+            if guess
+            else "an edge; if it is a header, pass --header"
+        )
+    )
+    return guess
+
+
+def _recurs(table: Table, number: int, first: Row, names: set[str]) -> bool:
+    """Whether a later row, other than a copy of the first, holds one of these names."""
+    return any(
+        not names.isdisjoint(map(str.strip, row)) and list(map(clean, row)) != first
+        for row in islice(table.rows(), number, None)
+    )
+
+
+def _shape(name: str) -> str:
+    """What names of one kind share: `Aa Aa` for `New York`, `a9` for `v12`."""
+    kinds = ("9" if c.isdigit() else "A" if c.isupper() else "a" if c.islower() else "?" for c in name)
+    return re.sub(r"(.)\1+", r"\1", "".join(kinds))
+
+
+def _weight_column(header: Row | None, width: int, options: ReadOptions) -> int | None:
+    if options.weight is None:
+        return next((column for column, name in enumerate(header or []) if names_weight(name)), None)
+    if ignores_weights(options):
+        return None
+    unnamed = header is None and options.weight.casefold() in ("value", "weight")
+    return _column("3" if unnamed else options.weight, header, width, "--weight")
+
+
+def _column(name: str, header: Row | None, width: int, flag: str) -> int:
+    wanted, names = clean(name).casefold(), [cell.casefold() for cell in header or []]
+    if wanted and wanted in names:
+        return names.index(wanted)
+    if wanted in map(str, range(1, width + 1)):
+        return int(wanted) - 1
+    choices = f"one of {listed(header, 12)}, or " if header else ""
+    raise InputError(f"it has no column {quoted(name)}.\nGive {flag} {choices}a number from 1 to {width}.")
