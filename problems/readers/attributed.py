@@ -1,7 +1,7 @@
 """What GraphML, GEXF, GML, DOT and JSON share: vertices with ids and labels, and edges with attributes."""
 
 from array import array
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 
 from problems.errors import InputError
 from problems.readers.cells import clean
@@ -57,7 +57,9 @@ class AttributedGraph:
         self.ends.extend((self.position(source), self.position(target)))
         check_size(edges=len(self.ends) // 2)
 
-    def draft(self, notes: list[str], declares_vertices: bool = True) -> Draft:
+    def draft(
+        self, notes: list[str], declares_vertices: bool = True, claimed_edges: int | None = None
+    ) -> Draft:
         if self.directed:
             notes.append("edge direction is ignored")
         if self.redeclared:
@@ -78,14 +80,17 @@ class AttributedGraph:
                 f"no edge has the attribute {quoted(self.options.weight)}.\n"
                 f"Give --weight one of {listed([*self.edge_attributes, 'none'], 12)}."
             )
-        return Draft(as_integers(self._names(notes)), self.ends, weights)
+        names = vertex_names(list(self.positions), self.labels, self.options, notes)
+        return Draft(names, self.ends, weights, claimed_edges=claimed_edges)
 
-    def _names(self, notes: list[str]) -> list[str]:
-        identifiers = list(self.positions)
-        if self.options.vertex_names == "id":
-            return identifiers
-        names = [self.labels.get(position, name) for position, name in enumerate(identifiers)]
-        if repeats := len(names) - len(set(names)):
-            notes.append(f"named the vertices by id, because of {counted(repeats, 'repeated label')}")
-            return identifiers
-        return names
+
+def vertex_names(
+    identifiers: Sequence[str], labels: Mapping[int, str], options: ReadOptions, notes: list[str]
+) -> Sequence[Hashable]:
+    """Each vertex's label, else its id; or only ids, if labels would not tell the vertices apart."""
+    if options.vertex_names == "label":
+        names = [labels.get(position, name) for position, name in enumerate(identifiers)]
+        if not (repeats := len(names) - len(set(names))):
+            return as_integers(names)
+        notes.append(f"named the vertices by id, because of {counted(repeats, 'repeated label')}")
+    return as_integers(identifiers)

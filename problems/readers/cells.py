@@ -109,7 +109,7 @@ def _records(source: Iterable[str], delimiter: str) -> Iterator[Row]:
 
 
 def _tighten_quotes(text: str, delimiter: str) -> str:
-    """Drop the white space between a quoted cell and its delimiters, which the csv module keeps or refuses."""
+    """Drop the spaces between a quoted cell and its delimiters, which the csv module keeps or refuses."""
     mark = re.escape(delimiter)
     space = rf"[^\S\n{mark}]"
     if not re.search(rf'"{space}|{space}"', text):
@@ -145,7 +145,7 @@ def _regularity(rows: Iterable[Row]) -> int:
 
 
 def _without_comments(text: str, delimiter: str, notes: list[str]) -> str:
-    """Blank the comments. Between delimiters `#a,#b` is an edge; between spaces every `#` starts a comment."""
+    """Blank the comments. Between delimiters `#a,#b` is an edge; between spaces `#a #b` is a comment."""
     if delimiter == SPACES:
         if doubtful := re.findall(r"(?m)^[ \t]*[#%]\w\S*[ \t]+\S+[ \t]*$", text):
             notes.append(

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from problems.errors import InputError
+from problems.readers.limits import check_size
 from problems.readers.options import ReadOptions
 from problems.text import quoted
 
@@ -54,6 +55,12 @@ def as_integers(names: Sequence[str]) -> Sequence[Hashable]:
     return list(map(int, names)) if all(map(plain, names)) else names
 
 
+def check_vertex_count(claimed: int, found: int, notes: list[str]) -> None:
+    check_size(claimed)
+    if claimed != found:
+        notes.append(f"the header says {claimed:,} vertices, but the file names {found:,}")
+
+
 def choose_graph(count: int, options: ReadOptions, notes: list[str]) -> int:
     """The index of the graph to read, in a file of `count`."""
     if not count:
@@ -65,9 +72,3 @@ def choose_graph(count: int, options: ReadOptions, notes: list[str]) -> int:
     if options.graph_number > count:
         raise InputError(f"it holds {counted(count, 'graph')}.\nGive --graph-number from 1 to {count:,}.")
     return options.graph_number - 1
-
-
-def triangle_pairs(places: NDArray[np.int64], diagonal: bool = False) -> NDArray[np.int64]:
-    """The (row, column) of each place in a lower triangle that is stored row by row."""
-    rows = ((np.sqrt(8 * places + 1) - 1) // 2).astype(np.int64)
-    return np.column_stack([rows + (not diagonal), places - rows * (rows + 1) // 2])

@@ -19,6 +19,7 @@ from problems.readers.weights import parse_weights
 from problems.text import quoted
 
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:[.,]00?)?")
+_NUMBERS = re.compile(r"[0-9]+( [0-9]+)+")
 _PLACEHOLDERS = ("N/A", "#N/A", "NA", "NaN", "nan", "NULL", "null", "None", "-", "#REF!")
 
 
@@ -59,6 +60,8 @@ def _scan(
             if layout.header and cells[:width] == layout.header:
                 headers += 1
                 continue
+            if len(row) == 1 and _NUMBERS.fullmatch(cells[0]):  # typed with a space in place of the tab
+                row = cells = cells[0].split()
             cells = _fitted(cells, number, layout, table.spaced, lenient=options.columns is not None)
             u = positions.setdefault(cells[source], len(positions))
             if not cells[target]:
@@ -87,7 +90,7 @@ def _fitted(cells: Row, number: int, layout: Layout, spaced: bool, lenient: bool
     """The row at the table's width, unless cutting or padding it could change what it says."""
     if not lenient and (any(cells[layout.width :]) or (spaced and 1 < len(cells) < layout.width)):
         raise InputError(
-            f"row {number:,} ({listed(cells)}) has {len(cells)} cells, but the table has {layout.width} columns.\n"
+            f"row {number:,} ({listed(cells)}) has {len(cells)} cells, and the others {layout.width}.\n"
             "Quote any cell that holds the delimiter, choose with --columns, or try --format adjlist."
         )
     cells = cells + [""] * (layout.width - len(cells))
@@ -112,7 +115,7 @@ def read_adjacency_lists(table: Table, start: int) -> Draft:
 
 
 def _numbered(names: list[str], ends: NDArray[np.int64]) -> tuple[Sequence[Hashable], NDArray[np.int64]]:
-    """Whole numbers become ints in rising order; a spreadsheet's 7.0 is 7. Other names keep the file's order."""
+    """Whole numbers become ints in rising order; 7.0 is 7. Other names keep the file's order."""
     numbers = []
     for name in names:
         if not (match := _WHOLE.fullmatch(name)):

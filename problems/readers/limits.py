@@ -10,14 +10,12 @@ MAX_NESTING = 100
 MAX_COLUMNS = 20_000
 MAX_CELLS = 50_000_000
 """Of a matrix or a sheet."""
-MAX_GRAPHS = 100_000
-"""In one file, where each must be parsed to find the next."""
 
 
-def check_count(count: float, limit: int, things: str) -> None:
+def check_count(count: int, limit: int, things: str) -> None:
     if count > limit:
         raise InputError(
-            f"too many {things}: {count:,.0f} or more, and the limit is {limit:,}.\n"
+            f"too many {things}: {count:,} or more, and the limit is {limit:,}.\n"
             "Check that the file is sound, or cut the graph into parts."
         )
 

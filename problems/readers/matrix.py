@@ -119,9 +119,7 @@ def read(table: Table, frame: Frame, options: ReadOptions, notes: list[str]) -> 
     for number, row in table.filled(frame.start):
         cells = row[left:]
         if any(cells[frame.size :]) or len(side) == frame.size:
-            raise InputError(
-                f"row {number:,} lies outside the {frame.size:,} by {frame.size:,} matrix.\n{_NOT_SQUARE}"
-            )
+            raise InputError(f"row {number:,} lies outside a matrix of size {frame.size:,}.\n{_NOT_SQUARE}")
         if len(cells) not in (len(side), len(side) + 1) and len(cells) < frame.size and table.spaced:
             raise InputError(
                 f"row {number:,} has {len(cells):,} of {frame.size:,} entries.\nWrite 0 for no edge."

@@ -7,7 +7,7 @@ from problems.errors import InputError
 from problems.readers import matrix
 from problems.readers.attributed import AttributedGraph
 from problems.readers.cells import Table, clean, lines, split
-from problems.readers.draft import Draft
+from problems.readers.draft import Draft, check_vertex_count
 from problems.readers.edge_list import read_adjacency_lists, read_edge_list
 from problems.readers.layout import head_rows
 from problems.readers.options import ReadOptions
@@ -24,10 +24,7 @@ def read(text: str, options: ReadOptions, notes: list[str]) -> Draft:
         return _read_dictionary_rows(text, options, notes)
     draft = read_table(split(text, options, notes), options, notes)
     if snap := re.search(r"(?m)^# *Nodes: *(\d{1,18})\s+Edges: *(\d{1,18})", head):
-        if int(snap[1]) != len(draft.nodes):
-            notes.append(
-                f"the header says {int(snap[1]):,} vertices, but the file names {len(draft.nodes):,}"
-            )
+        check_vertex_count(int(snap[1]), len(draft.nodes), notes)
         return replace(draft, claimed_edges=int(snap[2]))
     return draft
 
