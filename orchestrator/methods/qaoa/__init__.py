@@ -1,26 +1,99 @@
-"""QAOA (Farhi et al.) on an encoded coloring: train the angles, then sample once."""
+"""QAOA (Farhi et al.) on an encoded coloring (Tabi et al.): train the angles, then sample once."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
 
 from backends.contract import Needs
 from backends.programs import Kind, Qaoa
 from orchestrator.methods.contract import Context, Outcome
-from orchestrator.methods.sampling import cost_of, sampled_outcome
+from orchestrator.methods.qaoa.ansatz import Ansatz
+from orchestrator.methods.qaoa.on_device import train_on_device
+from orchestrator.methods.qaoa.starts import ramp
+from orchestrator.methods.qaoa.training import DEFAULT_LAYERS, Training, train_locally
+from orchestrator.methods.sampling import sampled_outcome
 from orchestrator.options import RunOptions
-from problems.encodings import Encoding, encode
+from problems.counting import count_colorings
+from problems.encodings import Encoding
 from problems.problem import Problem
+
+_QUICK_QUBITS = 16
+"""Training this narrow is over before a progress bar could be read."""
 
 
 def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs:
-    return Needs("qaoa", encode(problem, options.encoding or "binary").num_bits)
+    ansatz = Ansatz.of(problem, options.encoding, options.mixer)
+    # The local simulator stores only the strings that an XY mixer can reach.
+    local = options.backend.partition(":")[0] == "local"
+    return Needs("qaoa", ansatz.simulated_width if local else ansatz.encoding.num_bits)
 
 
 def solve(problem: Problem, context: Context) -> Outcome:
-    encoding = encode(problem, context.options.encoding or "binary", context.options.penalty)
-    return sampled_outcome(encoding, [context.sample("qaoa", prepare(encoding, context))])
+    options = context.options
+    ansatz = Ansatz.of(problem, options.encoding, options.mixer, options.penalty)
+    training = _train(ansatz, context)
+    reading = context.sample("qaoa", ansatz.program(training.gammas, training.betas))
+    outcome = sampled_outcome(ansatz.encoding, [reading])
+    metrics: dict[str, Any] = {"layers": len(training.gammas), "mixer": ansatz.mixer}
+    details: dict[str, Any] = {"gammas": training.gammas, "betas": training.betas}
+    notes = _training_notes(training)
+    if training.history:
+        metrics["training_evaluations"], details["convergence"] = training.evaluations, training.history
+    if training.probability is not None:
+        metrics["ideal_success_probability"] = training.probability
+    if ansatz.rings:
+        metrics["random_coloring_baseline"] = _share_of_colorings(problem)
+        notes.append(
+            "The XY mixer starts from uniformly random colorings, not random bits: "
+            "judge its success against random_coloring_baseline."
+        )
+    return replace(
+        outcome,
+        metrics=outcome.metrics | metrics,
+        details=outcome.details | details,
+        notes=(*outcome.notes, *notes),
+    )
 
 
 def prepare(encoding: Encoding, context: Context) -> Qaoa:
-    layers = context.options.layers or 3
-    times = [(layer + 0.5) / layers for layer in range(layers)]
-    return Qaoa(cost_of(encoding), tuple(1.4 * t for t in times), tuple(-0.55 * (1 - t) for t in times))
+    """The program for an encoding, with its angles trained as the options say."""
+    ansatz = Ansatz(encoding, context.options.mixer)
+    training = _train(ansatz, context)
+    return ansatz.program(training.gammas, training.betas)
+
+
+def _train(ansatz: Ansatz, context: Context) -> Training:
+    options = context.options
+
+    def locally() -> dict[str, Any]:
+        if ansatz.simulated_width <= _QUICK_QUBITS:
+            return asdict(train_locally(ansatz, options, context.rng("angles")))
+        with context.progress("training angles") as advance:
+            return asdict(train_locally(ansatz, options, context.rng("angles"), advance))
+
+    if options.train == "none":
+        return Training.at(ramp(options.layers or DEFAULT_LAYERS), ansatz)
+    if options.train == "device":
+        training = train_on_device(ansatz, context)
+        return Training(**context.step("angles", lambda: asdict(training)))
+    return Training(**context.step("angles", locally))
+
+
+def _training_notes(training: Training) -> list[str]:
+    if training.subgraph is None:
+        return []
+    if training.subgraph == 0:
+        return ["The circuit is too wide to train on, even one edge of it, so its angles are a linear ramp."]
+    return [
+        f"The circuit is too wide to train on, so its angles come from a subgraph of {training.subgraph} "
+        "vertices; the convergence shown is that subgraph's."
+    ]
+
+
+def _share_of_colorings(problem: Problem) -> float | None:
+    """The odds that one allowed color per vertex, drawn uniformly, is proper. None where it is not known."""
+    count = count_colorings(problem)
+    choices = sum(math.log2(len(problem.palette(vertex))) for vertex in range(problem.size))
+    share = min(1.0, float(f"{2.0 ** (count.log2 - choices):.12g}"))
+    return share if share or (count.exact and count.log2 == -math.inf) else None

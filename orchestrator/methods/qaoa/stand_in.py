@@ -1,0 +1,31 @@
+"""A subgraph to train on, for a circuit that is too wide to simulate.
+
+At low depth each edge's term sees only its neighborhood, so angles carry over between graphs that look alike
+nearby (Brandão et al.). Scaling gamma by the step size makes up for the edges that the cut removes.
+"""
+
+import math
+from collections import Counter
+
+from orchestrator.methods.qaoa.ansatz import Ansatz
+
+STAND_IN_QUBITS = 20
+"""A wider subgraph takes far longer, for much the same angles."""
+
+
+def stand_in(ansatz: Ansatz, qubits: int) -> Ansatz | None:
+    """The same ansatz on a close-knit part of the graph; None if not even one edge fits in `qubits`."""
+    encoding, problem = ansatz.encoding, ansatz.encoding.problem
+    widths = [math.log2(len(bits) or 1) if ansatz.rings else len(bits) for bits in encoding.registers]
+    room: float = min(qubits, STAND_IN_QUBITS)
+    chosen: dict[int, None] = {}
+    ties: Counter[int] = Counter()
+    while free := [v for v, width in enumerate(widths) if 0 < width <= room and v not in chosen]:
+        vertex = max(free, key=lambda v: (ties[v], len(problem.neighbors[v])))
+        chosen[vertex] = None
+        ties.update(problem.neighbors[vertex])
+        room -= widths[vertex]
+    fixed = [vertex for vertex in ties if not widths[vertex]]  # they take no qubits
+    if not any(ties[vertex] for vertex in [*chosen, *fixed]):
+        return None
+    return Ansatz.of(problem.subproblem([*chosen, *fixed]), encoding.name, ansatz.mixer, encoding.penalty)

@@ -1,0 +1,40 @@
+"""Where descents begin.
+
+Training works on a point: each gamma times the ansatz's step size, then each beta times -4. In these units
+good angles are of order 1 and the curvature is alike in every direction, for any graph.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Point = NDArray[np.float64]
+
+_RAMP_HEIGHTS = [(gamma, beta) for gamma in (1.5, 2.2, 3.2) for beta in (1.4, 2.0, 2.8)]
+_KICK = 0.6
+
+
+def radians_per_unit(layers: int, step_size: float) -> Point:
+    # Beta is negative because |+> is the top state of the mixer, and it is the cost's bottom that we want.
+    return np.repeat([1 / step_size, -0.25], layers)
+
+
+def ramp(layers: int, gamma: float = 2.2, beta: float = 2.0) -> Point:
+    """A linear anneal in steps: gamma rises from 0 as beta falls to 0."""
+    time = (np.arange(layers) + 0.5) / layers
+    return np.concatenate([gamma * time, beta * (1 - time)])
+
+
+def ramps(layers: int) -> list[Point]:
+    return [ramp(layers, *heights) for heights in _RAMP_HEIGHTS]
+
+
+def deepened(point: Point) -> Point:
+    """The same two curves, read at one more layer (the INTERP rule of Zhou et al.)."""
+    layers = len(point) // 2
+    before, after = np.linspace(0, 1, layers), np.linspace(0, 1, layers + 1)
+    return np.concatenate([np.interp(after, before, curve) for curve in point.reshape(2, -1)])
+
+
+def kicked(point: Point, rng: np.random.Generator) -> Point:
+    """Far enough from a minimum to fall into another."""
+    return point + rng.normal(0, _KICK, len(point))
