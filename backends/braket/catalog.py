@@ -1,0 +1,145 @@
+"""Braket's devices as plain data, and those that are known without asking. No SDK is imported here."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from backends.contract import Compiled, Price
+from backends.errors import Unsupported
+from backends.programs import Kind
+
+KINDS: tuple[Kind, ...] = ("qaoa", "circuit", "qasm")
+REGIONS = ("us-east-1", "us-west-1", "us-west-2", "eu-west-2", "eu-north-1")
+ARN = re.compile(
+    r"arn:aws:braket:(?P<region>[a-z]{2}(?:-[a-z]+)+-\d)?::device"
+    r"/(?P<type>qpu|quantum-simulator)/(?P<vendor>[\w-]+)/(?P<name>[\w.-]+)",
+    re.ASCII,
+)
+MOST_GATES = {"ionq": 2000}
+"""Documented limits on one circuit, by vendor, which the devices do not report."""
+
+LEAST_BILLED_SECONDS = 3.0
+"""A managed simulator charges at least this for a task."""
+
+COMMON_GATES = frozenset({"h", "x", "rx", "ry", "rz", "cnot"})
+SIMULATOR_GATES = COMMON_GATES | {"phaseshift", "cphaseshift", "cz", "swap", "ccnot"}
+
+Coupler = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Error rates as a device reported them, by its own qubit numbers."""
+
+    one_qubit: dict[int, float] = field(default_factory=dict)
+    readout: dict[int, float] = field(default_factory=dict)
+    two_qubit: dict[Coupler, float] = field(default_factory=dict)
+    overall: dict[str, Any] = field(default_factory=dict)
+    """When it was measured, and the figures that cover the whole device."""
+
+
+@dataclass(frozen=True)
+class Chip:
+    name: str
+    arn: str
+    qubits: int
+    max_shots: int | None
+    gates: frozenset[str] = COMMON_GATES
+    """What it accepts and compiles further, under Braket's names."""
+    min_shots: int = 1
+    lattice: bool = False
+    """Only neighboring qubits are coupled."""
+    couplers: tuple[Coupler, ...] = ()
+    """The largest connected part of the working lattice, where that is known."""
+    native: frozenset[str] = frozenset()
+    """What it runs verbatim."""
+    status: str = "ONLINE"
+    queue: int | None = None
+    price: Price = field(default_factory=Price)
+    calibration: Calibration = field(default_factory=Calibration)
+
+    @property
+    def vendor(self) -> str:
+        return self.arn.split("/")[2] if self.arn else ""
+
+    @property
+    def is_qpu(self) -> bool:
+        return ":device/qpu/" in self.arn
+
+    @property
+    def usable(self) -> int:
+        return len({qubit for pair in self.couplers for qubit in pair}) or self.qubits
+
+    @property
+    def topology(self) -> str:
+        return "lattice" if self.lattice else "all-to-all"
+
+
+def _qpu(region: str, path: str, qubits: int, max_shots: int, **more: Any) -> Chip:
+    return Chip(path.split("/")[1], f"arn:aws:braket:{region}::device/qpu/{path}", qubits, max_shots, **more)
+
+
+def _managed(name: str, qubits: int) -> Chip:
+    arn = f"arn:aws:braket:::device/quantum-simulator/amazon/{name.lower()}"
+    return Chip(name, arn, qubits, 50_000, SIMULATOR_GATES)
+
+
+# The SDK holds each shot as a list of strings, so a large job is split to bound its memory.
+LOCAL = Chip("LocalSimulator", "", 26, 100_000, SIMULATOR_GATES)
+CHIPS = (
+    LOCAL,
+    _qpu("eu-north-1", "iqm/Garnet", 20, 20_000, lattice=True),
+    _qpu("eu-north-1", "iqm/Emerald", 54, 20_000, lattice=True),
+    _qpu("eu-north-1", "aqt/Ibex-Q1", 12, 2_000, gates=COMMON_GATES | {"xx"}),
+    _qpu("us-east-1", "ionq/Forte-1", 36, 5_000, gates=COMMON_GATES | {"zz"}, min_shots=100),
+    _qpu("us-east-1", "ionq/Forte-Enterprise-1", 36, 5_000, gates=COMMON_GATES | {"zz"}, min_shots=100),
+    _qpu("us-west-1", "rigetti/Cepheus-1-108Q", 107, 50_000, lattice=True),
+    _managed("SV1", 34),
+    _managed("DM1", 17),
+)
+
+
+def plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).casefold()
+
+
+def lookup(name: str) -> Chip | None:
+    """A known device by its ARN, or by its name in any case and punctuation, with or without its vendor."""
+    for chip in CHIPS:
+        if name == chip.arn or plain(name) in (plain(chip.name), plain(chip.vendor + chip.name)):
+            return chip
+    return None
+
+
+def offline(name: str | None) -> Chip:
+    """What a dry run assumes of the named or default device."""
+    if chip := lookup(name) if name else LOCAL:
+        return chip
+    if name and ARN.fullmatch(name):
+        return Chip(name, name, LOCAL.qubits, LOCAL.max_shots)
+    names = ", ".join(chip.name for chip in CHIPS)
+    raise Unsupported(f"there is no Braket device {name!r} to simulate.\nChoose from {names}.")
+
+
+def summary(chip: Chip) -> str:
+    if chip is LOCAL:
+        return "the Braket SDK's own simulator, all-to-all"
+    if chip not in CHIPS:
+        return "the Braket SDK's own simulator; nothing about this device is bundled"
+    limits = f"the documented limits of {chip.name} ({chip.qubits} qubits, {chip.max_shots} shots)"
+    return f"{limits}; no calibration or coupling map is bundled" if chip.is_qpu else limits
+
+
+def no_dynamics() -> Unsupported:
+    return Unsupported(
+        "the circuit measures or resets qubits midway, and Braket's devices return only final measurements "
+        "(IQM's experimental feedback does not report the others).\nTry --backend ibm, or --backend local."
+    )
+
+
+def expected_seconds(chip: Chip, compiled: Compiled) -> float | None:
+    """What a managed simulator bills, assuming 1 ns per gate and amplitude. QPUs bill by the shot."""
+    if chip.is_qpu or not chip.arn:
+        return None
+    amplitudes = (4 if chip.name == "DM1" else 2) ** compiled.metrics["physical_qubits"]
+    return max(LEAST_BILLED_SECONDS, 1e-9 * compiled.details["gates"] * amplitudes)

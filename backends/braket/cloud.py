@@ -1,0 +1,192 @@
+"""Quantum tasks on Amazon Braket.
+
+`AwsDevice.run` is not used: it drops the caller's client token, and its session may lose our retry settings.
+"""
+
+import json
+import re
+from contextlib import closing, suppress
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from backends.braket import catalog, discovery
+from backends.braket.aws import Aws
+from backends.braket.catalog import KINDS, Chip
+from backends.braket.results import read_result, result_key
+from backends.contract import Cache, Compiled, Device, Needs, Result, Status, Submission
+from backends.errors import Refused, Unsupported
+from backends.options import BackendOptions
+from backends.programs import Program
+
+TAG = "qolor-key"
+CLOCK_SKEW = timedelta(minutes=15)
+"""AWS rejects a request from a clock that is further off, so no task of ours can look older than this."""
+USUAL_DELAY = timedelta(hours=1)
+
+_TASK = re.compile(r"arn:aws:braket:(?P<region>[a-z0-9-]+):\d+:quantum-task/.+")
+_STATES: dict[str, Any] = {
+    "CREATED": "queued",
+    "QUEUED": "queued",
+    "RUNNING": "running",
+    "CANCELLING": "running",  # It may yet complete, and be charged.
+    "COMPLETED": "completed",
+    "FAILED": "failed",
+    "CANCELLED": "cancelled",
+}
+
+
+def connect(
+    device: str | None, needs: Needs | None, options: BackendOptions, secrets: list[str]
+) -> "BraketCloud":
+    aws = Aws(options.timeout, secrets)
+    try:
+        chip, region = discovery.named(aws, device) if device else discovery.least_busy(aws, needs)
+    finally:
+        aws.close()
+    return BraketCloud(aws, chip, region, options)
+
+
+def devices(options: BackendOptions, secrets: list[str]) -> list[Device]:
+    aws = Aws(options.timeout, secrets)
+    try:
+        return sorted((_describe(*each) for each in discovery.in_service(aws)), key=lambda each: each.name)
+    finally:
+        aws.close()
+
+
+def _describe(chip: Chip, region: str) -> Device:
+    return Device(
+        chip.name,
+        local=False,
+        simulated=not chip.is_qpu,
+        qubits=chip.qubits or None,
+        limits=dict.fromkeys(KINDS, chip.usable) if chip.usable else {},
+        topology=chip.topology,
+        online=chip.status == "ONLINE",
+        queue=chip.queue,
+        min_shots=chip.min_shots,
+        max_shots=chip.max_shots,
+        price=chip.price,
+        details={
+            "arn": chip.arn,
+            "region": region,
+            "status": chip.status,
+            "native_gates": sorted(chip.native),
+        },
+    )
+
+
+class BraketCloud:
+    def __init__(self, aws: Aws, chip: Chip, region: str, options: BackendOptions) -> None:
+        self._aws, self._chip, self._region, self._options = aws, chip, region, options
+
+    def describe(self) -> Device:
+        return _describe(self._chip, self._region)
+
+    def compile(self, program: Program, cache: Cache) -> Compiled:
+        from backends.braket.compiler import compile_for
+
+        compiled = compile_for(self._chip, program, self._options)
+        # A managed simulator's region follows the user's settings, which may differ when the run resumes.
+        compiled.details["region"] = self._region
+        return compiled
+
+    def estimate(self, compiled: Compiled, shots: int) -> float | None:
+        return catalog.expected_seconds(self._chip, compiled)
+
+    def submit(self, submission: Submission) -> str:
+        from braket.ir.openqasm import Program as Action
+
+        chip, key, shots = self._chip, submission.key, submission.shots
+        if not chip.min_shots <= shots <= (chip.max_shots or shots):
+            raise Unsupported(
+                f"{chip.name} takes {chip.min_shots} to {chip.max_shots} shots in a task, not {shots}.\n"
+                "Change --shots."
+            )
+        with self._aws.call():
+            session = self._aws.session(self._region_of(submission))
+            bucket = _bucket(session)
+        # A connection that died while idle would leave the outcome in doubt, so this request gets a new one.
+        self._aws.close()
+        with self._aws.call(sending=True):
+            return session.create_quantum_task(
+                clientToken=key,
+                deviceArn=chip.arn,
+                action=Action(source=submission.compiled.text, inputs={}).json(),
+                shots=shots,
+                outputS3Bucket=bucket,
+                outputS3KeyPrefix=f"qolor/{key}",
+                tags={TAG: key},
+            )
+
+    def find(self, submission: Submission) -> str | None:
+        """Braket searches by device and time only. The likely hour goes first, to spare a busy account."""
+        start, end = submission.created - CLOCK_SKEW, submission.created + USUAL_DELAY
+        periods = [("BETWEEN", [start, end])]
+        if datetime.now(UTC) + CLOCK_SKEW > end:
+            periods.append(("GTE", [end]))
+        for operator, times in periods:
+            filters = [
+                {"name": "deviceArn", "operator": "EQUAL", "values": [self._chip.arn]},
+                {
+                    "name": "createdAt",
+                    "operator": operator,
+                    "values": [f"{t:%Y-%m-%dT%H:%M:%SZ}" for t in times],
+                },
+            ]
+            region = self._region_of(submission)
+            for task in discovery.search(self._aws, region, "search_quantum_tasks", "quantumTasks", filters):
+                marks = [task.get("tags", {}).get(TAG), *task.get("outputS3Directory", "").split("/")]
+                if submission.key in marks:
+                    return task["quantumTaskArn"]
+        return None
+
+    def poll(self, job_id: str) -> Status:
+        with self._aws.call():
+            task = self._client("braket", job_id).get_quantum_task(quantumTaskArn=job_id)
+            word = task["status"]
+        if word not in _STATES:
+            return Status("unrecognized", self._aws.service.quote(word))
+        if word == "FAILED":
+            return Status(
+                "failed", self._aws.service.quote(task.get("failureReason") or "no reason was given")
+            )
+        return Status(_STATES[word])
+
+    def fetch(self, job_id: str, submission: Submission) -> Result:
+        with self._aws.call():
+            task = self._client("braket", job_id).get_quantum_task(quantumTaskArn=job_id)
+            stored = self._client("s3", job_id).get_object(
+                Bucket=task["outputS3Bucket"], Key=result_key(task)
+            )
+            with closing(stored["Body"]) as body:
+                return read_result(json.loads(body.read()), task, submission)
+
+    def cancel(self, job_id: str) -> None:
+        with self._aws.call():
+            client = self._client("braket", job_id)
+            with suppress(client.exceptions.ConflictException):  # It has ended, or is past stopping.
+                client.cancel_quantum_task(quantumTaskArn=job_id)
+
+    def close(self) -> None:
+        self._aws.close()
+
+    def _region_of(self, submission: Submission) -> str:
+        return submission.compiled.details.get("region", self._region)
+
+    def _client(self, service: str, task_arn: str) -> Any:
+        """A task lives in the region that its ARN names."""
+        if not (parts := _TASK.fullmatch(task_arn)):
+            raise Refused(f"{task_arn!r} is not the ARN of a Braket task.\nCheck the job's id.")
+        return self._aws.client(service, parts["region"])
+
+
+def _bucket(session: Any) -> str:
+    """AMZN_BRAKET_OUT_S3_BUCKET, or else the SDK's default for this account and region, created if absent."""
+    try:
+        return session.default_bucket()
+    except ValueError:
+        raise Refused(
+            "the default S3 bucket for Braket's results belongs to another account.\n"
+            "Set AMZN_BRAKET_OUT_S3_BUCKET to one of yours."
+        ) from None

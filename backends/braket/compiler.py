@@ -1,0 +1,224 @@
+"""A program as a Braket circuit that fits one device, in OpenQASM 3.
+
+On a lattice it is routed here and sent verbatim, so the circuit on record is the one that runs. On any
+other device it is written in the gates that the device accepts, and the service compiles the rest.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from braket.circuits import Circuit as BraketCircuit
+from braket.circuits.serialization import IRType
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate
+from qiskit.circuit.library import RGate, RZGate, get_standard_gate_name_mapping
+from qiskit.transpiler import InstructionProperties, Target
+
+from backends.braket.catalog import COMMON_GATES, LOCAL, MOST_GATES, SIMULATOR_GATES, Chip, no_dynamics
+from backends.contract import Compiled
+from backends.errors import TooLarge, Unsupported
+from backends.gates.circuits import GateProgram, to_qiskit
+from backends.gates.routing import route
+from backends.gates.wires import circuit_metrics, is_dynamic, used_qubits
+from backends.options import BackendOptions
+from backends.programs import Program, Qaoa, Qubo
+
+MOST_BYTES = 5_000_000
+"""Braket's limit on the program of one task."""
+
+_BRAKET_NAMES = {
+    "ccx": "ccnot",
+    "cp": "cphaseshift",
+    "cx": "cnot",
+    "p": "phaseshift",
+    "r": "prx",
+    "rxx": "xx",
+    "rzz": "zz",
+}
+QISKIT_NAMES = {braket: qiskit for qiskit, braket in _BRAKET_NAMES.items()}
+_STANDARD = get_standard_gate_name_mapping()
+_CX_IN_A_TOFFOLI = 6
+
+
+def compile_for(chip: Chip, program: Program, options: BackendOptions) -> Compiled:
+    """`details["measured"]` holds the qubit behind each of the program's bits, or None if it stays 0."""
+    program = _checked(chip, program)
+    native = _native_basis(chip)
+    if native:
+        labels = sorted({qubit for pair in chip.couplers for qubit in pair})
+        circuit = _as_pulses(route(program, _lattice_target(chip, labels, native), options), chip)
+    else:
+        once = options.model_copy(update={"transpiler_seeds": 1})  # With no routing, seeds change nothing.
+        circuit = route(program, _open_target(chip, program.width), once)
+    circuit, sources = _static_form(circuit, RGate(0, 0) if native and "prx" in chip.native else RZGate(0))
+    used = used_qubits(circuit)
+    # The service wants virtual qubits numbered without gaps.
+    numbers = {index: labels[index] if native else place for place, index in enumerate(used)}
+    measured = [None if index is None else numbers[index] for index in sources]
+    text = _openqasm(circuit, numbers, measured, verbatim=bool(native))
+    _check_size(chip, circuit, text)
+
+    metrics = circuit_metrics(circuit, program.width)
+    if toffolis := circuit.count_ops().get("ccx"):  # A simulator runs them whole; count what a QPU would.
+        metrics["toffoli_gates"] = toffolis
+        metrics["two_qubit_gates"] += _CX_IN_A_TOFFOLI * toffolis
+        metrics.pop("two_qubit_depth", None)
+    details = {"measured": measured, "gates": _gate_count(circuit), "verbatim": bool(native)}
+    if calibration := _calibration(chip, list(numbers.values()) if native else []):
+        details["calibration"] = calibration
+    return Compiled("qasm", text, metrics, details=details)
+
+
+def _checked(chip: Chip, program: Program) -> GateProgram:
+    if isinstance(program, Qubo):
+        raise Unsupported(f"{chip.name} runs gate circuits, not QUBOs.\nTry --backend dwave.")
+    if not chip.gates:
+        raise Unsupported(
+            f"{chip.name} takes no gate circuits (its status is {chip.status}).\n"
+            "Choose another from `qolor devices`."
+        )
+    if chip.arn and program.width > chip.usable:
+        raise TooLarge(
+            f"the program needs {program.width} qubits; {chip.name} has {chip.usable}.\n"
+            "Choose a larger device from `qolor devices`, or try --method hierarchical."
+        )
+    if not isinstance(program, Qaoa):
+        logical = to_qiskit(program)
+        if is_dynamic(logical):
+            raise no_dynamics()
+        if "delay" in logical.count_ops():
+            raise Unsupported("Braket circuits have no delay instruction.\nRemove it, or try --backend ibm.")
+    return program
+
+
+def _native_basis(chip: Chip) -> tuple[str, ...] | None:
+    """The Qiskit gates to route with, the two-qubit one last; None leaves the routing to the service."""
+    if chip.couplers and {"prx", "cz"} <= chip.native:
+        return "rz", "rx", "cz"
+    if chip.couplers and {"rx", "rz"} <= chip.native and (pairs := chip.native & {"cz", "iswap"}):
+        return "rz", "sx", "x", min(pairs)
+    return None
+
+
+def _lattice_target(chip: Chip, labels: Sequence[int], basis: Sequence[str]) -> Target:
+    """Qubit i of the target is the device's `labels[i]`. Errors let the routing prefer the better qubits."""
+    errors, index = chip.calibration, {label: place for place, label in enumerate(labels)}
+
+    def on_each_qubit(rates: Mapping[int, float]) -> dict[tuple[int], InstructionProperties]:
+        worst = max(rates.values(), default=0.0)
+        return {(index[label],): InstructionProperties(error=rates.get(label, worst)) for label in labels}
+
+    target = Target(num_qubits=len(labels))
+    rates = {"rz": {}, "reset": {}, "measure": errors.readout}
+    for name in (*basis[:-1], "reset", "measure"):
+        target.add_instruction(_STANDARD[name], on_each_qubit(rates.get(name, errors.one_qubit)))
+    worst = max((errors.two_qubit.get(pair, 0.0) for pair in chip.couplers), default=0.0)
+    couplers = {
+        (index[a], index[b]): InstructionProperties(error=errors.two_qubit.get(pair, worst))
+        for pair in chip.couplers
+        for a, b in (pair, pair[::-1])
+    }
+    target.add_instruction(_STANDARD[basis[-1]], couplers)
+    return target
+
+
+def _open_target(chip: Chip, width: int) -> Target:
+    """On a QPU only gates that cost one entangling pulse each, so that their count means something."""
+    wanted = SIMULATOR_GATES
+    if chip.is_qpu:
+        wanted = COMMON_GATES | ((chip.native or chip.gates) & {"xx", "zz", "cz"})
+    gates = sorted(wanted & chip.gates)
+    if not ({"rx", "rz"} <= chip.gates and {"cnot", "cz", "xx", "zz"}.intersection(gates)):
+        raise Unsupported(
+            f"{chip.name} accepts only the gates {', '.join(sorted(chip.gates))}.\nChoose another device."
+        )
+    target = Target(num_qubits=width)
+    for name in (*gates, "reset", "measure"):
+        target.add_instruction(_STANDARD[QISKIT_NAMES.get(name, name)])
+    return target
+
+
+def _as_pulses(routed: QuantumCircuit, chip: Chip) -> QuantumCircuit:
+    """Rewrite one-qubit gates as the device's own: Rigetti's fixed RX, or IQM's PRX.
+
+    IQM has no RZ. It commutes with CZ and is lost in measuring, so it only turns the axis of later pulses:
+    RX(theta) RZ(phi) = RZ(phi) PRX(theta, -phi).
+    """
+    circuit = routed.copy_empty_like()
+    frames = dict.fromkeys(routed.qubits, 0.0)
+    for each in routed.data:
+        if each.name in ("sx", "x"):
+            circuit.rx(math.pi / 2 if each.name == "sx" else math.pi, each.qubits[0])
+        elif each.name == "rx":
+            circuit.r(each.params[0], math.remainder(-frames[each.qubits[0]], math.tau), each.qubits[0])
+        elif each.name == "rz" and "prx" in chip.native:
+            frames[each.qubits[0]] += each.params[0]
+        else:
+            circuit.append(each, copy=False)
+    return circuit
+
+
+def _static_form(routed: QuantumCircuit, identity: Gate) -> tuple[QuantumCircuit, list[int | None]]:
+    """The circuit in the one form that Braket takes, and the qubit that each classical bit reads."""
+    circuit = routed.copy_empty_like()
+    sources: list[int | None] = [None] * routed.num_clbits
+    for each in routed.data:
+        if each.name == "measure":
+            sources[routed.find_bit(each.clbits[0]).index] = routed.find_bit(each.qubits[0]).index
+        if each.name not in ("barrier", "reset"):  # In a static circuit, a reset finds its qubit in |0>.
+            circuit.append(each, copy=False)
+    if is_dynamic(circuit):
+        raise no_dynamics()
+    if all(source is None for source in sources):
+        raise Unsupported("the circuit measures nothing, so it has no samples.\nAdd measurements.")
+    # Braket drops a qubit that no gate touches, so such a one gets a rotation by zero.
+    touched = {qubit for each in circuit.data if each.name != "measure" for qubit in each.qubits}
+    idle = circuit.copy_empty_like()
+    for index in used_qubits(circuit):
+        if circuit.qubits[index] not in touched:
+            idle.append(identity, [index])
+    return idle.compose(circuit, copy=False), sources
+
+
+def _openqasm(
+    circuit: QuantumCircuit, numbers: Mapping[int, int], measured: Sequence[int | None], verbatim: bool
+) -> str:
+    number = {circuit.qubits[index]: value for index, value in numbers.items()}
+    body = BraketCircuit()
+    for each in circuit.data:
+        if each.name != "measure":
+            add = getattr(body, _BRAKET_NAMES.get(each.name, each.name))
+            add(*(number[qubit] for qubit in each.qubits), *map(float, each.params))
+    if verbatim:
+        body = BraketCircuit().add_verbatim_box(body)
+    body.measure(list(dict.fromkeys(qubit for qubit in measured if qubit is not None)))
+    return body.to_ir(IRType.OPENQASM).source + "\n"
+
+
+def _gate_count(circuit: QuantumCircuit) -> int:
+    return circuit.size() - circuit.count_ops()["measure"]
+
+
+def _check_size(chip: Chip, circuit: QuantumCircuit, text: str) -> None:
+    way_out = "Use fewer layers or a smaller graph, or try --method hierarchical."
+    gates, most = _gate_count(circuit), MOST_GATES.get(chip.vendor)
+    if most and gates > most:
+        raise TooLarge(f"the circuit has {gates} gates; {chip.name} takes {most}.\n{way_out}")
+    size = len(text) + text.count("\n")  # It travels as JSON, where a line ends in two characters.
+    if chip.name != LOCAL.name and size > MOST_BYTES:
+        raise TooLarge(f"the circuit is {size / 1e6:.1f} MB of OpenQASM; a Braket task holds 5.\n{way_out}")
+
+
+def _calibration(chip: Chip, qubits: Sequence[int]) -> dict[str, Any]:
+    """What the device reported of the qubits in use, when the circuit was fitted to it."""
+    errors = chip.calibration
+    found = {
+        **errors.overall,
+        "one_qubit_error": {str(q): error for q, error in errors.one_qubit.items() if q in qubits},
+        "readout_error": {str(q): error for q, error in errors.readout.items() if q in qubits},
+        "two_qubit_error": {
+            f"{a}-{b}": error for (a, b), error in errors.two_qubit.items() if a in qubits and b in qubits
+        },
+    }
+    return {name: value for name, value in found.items() if value}

@@ -1,0 +1,74 @@
+"""Braket's results.json as samples in the program's own bit order."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from backends.braket.catalog import LEAST_BILLED_SECONDS
+from backends.contract import Result, Submission
+from backends.errors import Refused
+from backends.samples import Samples
+
+
+def in_program_order(
+    rows: ArrayLike, qubits: Sequence[int], measured: Sequence[int | None]
+) -> NDArray[np.uint8]:
+    """Column j of `rows` is `qubits[j]`, in Braket's own order; column i of the result is `measured[i]`."""
+    bits = np.asarray(rows).astype(np.uint8)
+    if bits.ndim != 2 or bits.shape[1] != len(qubits) or bits.max() > 1:
+        raise ValueError(f"the measurements are not rows of {len(qubits)} bits")
+    column: dict[int | None, int] = {qubit: place for place, qubit in enumerate(qubits)}
+    column[None] = len(qubits)
+    if missing := [qubit for qubit in measured if qubit not in column]:
+        raise Refused(
+            f"Braket's result has no reading of qubit {missing[0]}, which the circuit measures.\n"
+            "Inspect the task's results.json in S3."
+        )
+    return np.pad(bits, ((0, 0), (0, 1)))[:, [column[qubit] for qubit in measured]]
+
+
+def read_result(document: Mapping[str, Any], task: Mapping[str, Any], submission: Submission) -> Result:
+    """`task` is what GetQuantumTask says. A whole document with fewer shots than asked is kept as it is."""
+    compiled = submission.compiled.details
+    if rows := document.get("measurements"):
+        counts, origin = None, "measurements"
+    else:
+        probabilities = document["measurementProbabilities"]
+        rows = [list(map(int, bits)) for bits in probabilities]
+        counts = _apportion(list(probabilities.values()), task.get("numSuccessfulShots") or submission.shots)
+        rows, counts, origin = np.array(rows)[counts > 0], counts[counts > 0], "probabilities"
+    samples = Samples.from_rows(
+        in_program_order(rows, document["measuredQubits"], compiled["measured"]), counts
+    )
+
+    # The action is our own program again; the rest is the vendor's, such as the circuit that it really ran.
+    metadata = {k: v for k, v in (document.get("additionalMetadata") or {}).items() if v and k != "action"}
+    milliseconds = metadata.get("simulatorMetadata", {}).get("executionDuration")
+    details = {
+        "location": f"s3://{task['outputS3Bucket']}/{result_key(task)}",
+        "counts_from": origin,
+        "missing_shots": max(0, submission.shots - samples.shots),
+        "timing": {name: task[name].isoformat() for name in ("createdAt", "endedAt") if name in task},
+        "calibration": compiled.get("calibration"),
+        "metadata": metadata,
+    }
+    billed = None if milliseconds is None else max(LEAST_BILLED_SECONDS, milliseconds / 1000)
+    return Result(samples, billed, details)
+
+
+def result_key(task: Mapping[str, Any]) -> str:
+    return f"{task['outputS3Directory']}/results.json"
+
+
+def _apportion(probabilities: Sequence[float], shots: int) -> NDArray[np.int64]:
+    """Counts by largest remainder. Rounding each alone would lose or invent shots, and scaling up would
+    give the probability that the device left out to the outcomes that it kept."""
+    shares = np.array(probabilities, dtype=float) * shots
+    if not (shares >= 0).all() or not 0 < shares.sum() < 1.01 * shots:
+        raise ValueError("the probabilities are not a distribution")
+    shares *= min(1.0, shots / shares.sum())
+    counts = np.floor(shares).astype(np.int64)
+    counts[np.argsort(counts - shares, kind="stable")[: round(shares.sum()) - counts.sum()]] += 1
+    return counts
