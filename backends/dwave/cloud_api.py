@@ -1,0 +1,159 @@
+"""The user's Leap account: Ocean's synchronous API classes, held to one attempt per call."""
+
+import base64
+import hashlib
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+from urllib.parse import quote, urlsplit
+
+from dwave.cloud import api
+from dwave.cloud.config import constants, load_config, validate_config_v1
+from dwave.cloud.exceptions import ConfigFileError
+from dwave.cloud.regions import resolve_endpoints
+from urllib3.exceptions import HTTPError
+
+from backends.errors import BackendError, Refused, Unavailable, Unsupported
+from backends.faults import MALFORMED, Service, silence
+
+PART_BYTES = 5 * 2**20
+"""The size of each part of an upload but the last, as Ocean's own client sends them."""
+
+_SIGN_IN = "Check DWAVE_API_TOKEN, or run `dwave config create`."
+_SHORTEST_SECRET = 8  # A header's value may be a secret, but striking out every "1" would help nobody.
+
+
+class NotFound(Refused):
+    """There is no such solver or problem in this account and region."""
+
+
+class _Job(api.models.ProblemJob):
+    def model_dump(self, **options: Any) -> dict[str, Any]:
+        """A hybrid solver has no version, and Ocean's own client leaves the field out."""
+        return super().model_dump(exclude_none=True, **options)
+
+
+class Leap:
+    """Ocean's `Client` is not used: it hides a failed submission, and loses answers when a solver changes."""
+
+    def __init__(self, timeout: float, secrets: list[str]) -> None:
+        silence("dwave.cloud")
+        self.service = Service("D-Wave Leap", _SIGN_IN, secrets)
+        self._timeout, self._config = timeout, self._load_config()
+        self._config.endpoint = self._endpoint()
+        # Each resource rewrites its session's base address, so they cannot share one.
+        self.solvers, self.problems = self._open(api.Solvers), self._open(api.Problems)
+        self._uploads = self._open(api.SolverAPIClient)
+
+    @contextmanager
+    def call(self, sending: bool = False) -> Iterator[None]:
+        """Wrap one request and the reading of its reply. `sending` marks the one that creates a problem."""
+        outer = sys.exception()
+        try:
+            yield
+        except (OSError, HTTPError, *MALFORMED) as error:
+            reply = getattr(error, "response", None)
+            if reply is None or 200 <= reply.status_code < 300:
+                raise self.service.unanswered(error, sending, outer) from None
+            raise self._refusal(reply.status_code, str(error), reply.headers, sending) from None
+
+    def solver(self, name: str, fields: str | None = None) -> dict[str, Any]:
+        with self.call():
+            return self.solvers.get_solver(quote(name, safe=""), filter=fields).model_dump(exclude_none=True)
+
+    def send(self, **job: Any) -> str:
+        """One POST. It gets a new connection: one that died while idle would leave the outcome in doubt."""
+        problem = _Job(**job)
+        self.problems.close()
+        with self.call(sending=True):
+            (reply,) = self.problems.submit_problems([problem])
+            if isinstance(reply, api.models.ProblemSubmitError):
+                code = (
+                    reply.error_code
+                )  # This is the verdict on one problem, so a 403 is not about the token.
+                raise self._refusal(
+                    400 if code in (403, 404, 409) else code, reply.error_msg, {}, sending=True
+                )
+            return reply.id
+
+    def upload(self, data: bytes) -> str:
+        """Store a model for a hybrid solver. That starts no job and costs nothing, so it may be repeated."""
+        session, digests = self._uploads.session, b""
+        with self.call():
+            upload = session.post("bqm/multipart", json={"size": len(data)}).json()["id"]
+            for number, start in enumerate(range(0, len(data), PART_BYTES), 1):
+                part = data[start : start + PART_BYTES]
+                digests += (digest := _md5(part))
+                headers = {
+                    "Content-MD5": base64.b64encode(digest),
+                    "Content-Type": "application/octet-stream",
+                }
+                session.put(f"bqm/multipart/{upload}/part/{number}", data=part, headers=headers)
+            session.post(f"bqm/multipart/{upload}/combine", json={"checksum": _md5(digests).hex()})
+        return upload
+
+    def close(self) -> None:
+        for resource in (self.solvers, self.problems, self._uploads):
+            resource.close()
+
+    def _load_config(self) -> Any:
+        try:
+            settings = load_config()
+            self.service.keep_secret(settings.get("token"))
+            config = validate_config_v1(settings)
+            proxy_password = urlsplit(config.proxy or "").password
+        except (ConfigFileError, SyntaxError, ValueError) as error:
+            # Only the first line, since a validation error goes on to print the values.
+            raise self.service.rejected(
+                f"Ocean's settings are unusable ({str(error).splitlines()[0]})"
+            ) from None
+        others = filter(None, [proxy_password, *config.headers.values()])
+        self.service.keep_secret(*(value for value in others if len(value) >= _SHORTEST_SECRET))
+        config.token = (config.token or "").strip()
+        if not (config.token or config.cert):
+            raise Unavailable(
+                "no D-Wave API token was found.\nSet DWAVE_API_TOKEN, or run `dwave config create`."
+            )
+        if not (config.token.isascii() and config.token.isprintable()):
+            raise self.service.rejected("the token holds characters that no token has")
+        return config
+
+    def _endpoint(self) -> str:
+        """Ocean would turn to the default region if the lookup failed, and find none of our jobs there."""
+        config, region = self._config, self._config.region or constants.DEFAULT_REGION
+        usual = constants.DEFAULT_REGION, constants.DEFAULT_METADATA_API_ENDPOINT
+        if config.endpoint or config.leap_api_endpoint or (region, config.metadata_api_endpoint) == usual:
+            return resolve_endpoints(config).endpoint
+        with self.call(), self._open(api.Regions) as regions:
+            endpoints = {each.code: each.endpoint for each in regions.list_regions()}
+        if region not in endpoints:
+            raise Unsupported(f"Leap has no region {region!r}.\nChoose from {', '.join(endpoints)}.")
+        return endpoints[region]
+
+    def _open(self, kind: Any) -> Any:
+        opened = kind.from_config(
+            self._config,
+            timeout=self._timeout,
+            retry={"total": 0, "read": False},
+            cache={"enabled": False},
+            on_deprecation={"log": False, "warn": False, "store": False},
+        )
+        opened.session.max_redirects = 0  # A 307 would send the problem again, whatever the retry settings.
+        return opened
+
+    def _refusal(self, status: int, text: str, headers: Any, sending: bool) -> BackendError:
+        said = f"D-Wave Leap answered: {self.service.quote(text)}"
+        if 400 <= status < 500 and "solver is offline" in text.lower():
+            return Unavailable(f"{said}.\nTry later, or choose another solver from `qolor devices`.")
+        if 400 <= status < 500 and "insufficient remaining" in text.lower():
+            return Refused(f"{said}.\nCheck the project's allowance in Leap.")
+        if status in (404, 410):
+            return NotFound(
+                f"{said}.\nCheck the token and DWAVE_API_REGION. Leap keeps only its latest 1000 problems."
+            )
+        return self.service.answered(status, text, headers, sending)
+
+
+def _md5(data: bytes) -> bytes:
+    return hashlib.md5(data, usedforsecurity=False).digest()

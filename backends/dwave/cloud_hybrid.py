@@ -1,0 +1,56 @@
+"""The problems of Leap's hybrid BQM solver, which takes a model whole and has no notion of shots."""
+
+import json
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from dwave.cloud import coders
+
+from backends.annealing.unembedded import compile_plain
+from backends.contract import Compiled
+from backends.dwave.cloud_api import Leap
+from backends.dwave.cloud_solvers import Solver
+from backends.errors import TooLarge
+from backends.options import BackendOptions
+from backends.programs import Program
+from backends.samples import Samples
+
+
+def compile_for(solver: Solver, program: Program, options: BackendOptions) -> Compiled:
+    """The job runs for the shortest time that the solver allows a model of this size."""
+    compiled = compile_plain(program, options)
+    variables = compiled.metrics["qubits"]
+    for name, count in (("variables", variables), ("biases", variables + compiled.metrics["couplings"])):
+        if count > (most := solver.properties.get(f"maximum_number_of_{name}", count)):
+            raise TooLarge(
+                f"the model has {count} {name}; {solver.name} takes {most}.\nTry --method hierarchical."
+            )
+    sizes, times = zip(*solver.properties["minimum_time_limit"], strict=True)
+    seconds = math.ceil(1000 * np.interp(variables, sizes, times)) / 1000
+    timing = {"job_seconds": seconds, "shot_seconds": 0.0}
+    return replace(compiled, details={**compiled.details, "calibration": solver.report(), "timing": timing})
+
+
+def encode(leap: Leap, compiled: Compiled) -> dict[str, Any]:
+    import dimod
+
+    model = dimod.BinaryQuadraticModel.from_serializable(json.loads(compiled.text)["bqm"])
+    with model.to_file(version=2, ignore_labels=True) as file:  # The labels are 0, 1, 2... already.
+        upload = leap.upload(file.read())
+    return {
+        "type": "bqm",
+        "data": coders.encode_problem_as_ref(upload),
+        "params": {"time_limit": compiled.details["timing"]["job_seconds"]},
+    }
+
+
+def decode(answer: dict[str, Any], compiled: Compiled) -> tuple[Samples, dict[str, Any]]:
+    """However many samples came back, usually one, and the timing in microseconds."""
+    found = coders.decode_bq({"type": "bqm", "answer": answer})["sampleset"]
+    if not len(found):
+        raise ValueError("the answer holds no sample")
+    columns = [found.variables.index(variable) for variable in range(compiled.metrics["qubits"])]
+    samples = Samples.from_rows(found.record.sample[:, columns] > 0, found.record.num_occurrences)
+    return samples, {name: float(value) for name, value in found.info.items() if name.endswith("_time")}
