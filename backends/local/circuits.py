@@ -20,7 +20,7 @@ from backends.samples import Samples
 
 LIMITS: dict[Kind, int] = {"circuit": MOST_QUBITS, "qasm": widest()}
 
-_CX_COSTS = {"cx": 1, "cz": 1, "ch": 1, "cp": 2, "ccx": 6, "rccx": 3}
+_CX_COSTS = {"cx": 1, "cz": 1, "ch": 1, "cp": 2, "ccx": 6, "rccx": 3, "rcccx": 6}
 
 
 def compile_circuit(program: Circuit | Qasm, options: BackendOptions) -> Compiled:

@@ -12,6 +12,7 @@ from backends.programs import Gate, Register
 
 MOST_QUBITS = 64
 """A basis state is one machine word."""
+MOST_STATES = 1 << 24
 
 Matrix = tuple[complex, complex, complex, complex]
 """Row by row."""
@@ -49,7 +50,7 @@ class Operations(NamedTuple):
 
 
 def is_native(gate: Gate) -> bool:
-    return gate.name in _MATRICES or gate.name in ("rccx", "swap", "measure", "reset")
+    return gate.name in _MATRICES or gate.name in ("rccx", "rcccx", "swap", "measure", "reset")
 
 
 def lower(gates: Iterable[Gate]) -> Operations:
@@ -70,6 +71,8 @@ def lower(gates: Iterable[Gate]) -> Operations:
 def _factors(gate: Gate) -> list[tuple[Register, Matrix]]:
     if gate.name == "rccx":
         return [(gate.qubits[::2], _Z), (gate.qubits, (0, 1j, 1j, 0))]
+    if gate.name == "rcccx":
+        return [((*gate.qubits[:2], gate.qubits[3]), (1j, 0, 0, -1j)), (gate.qubits, (0, 1j, 1j, 0))]
     if gate.name == "swap":
         return [(gate.qubits, _X), (gate.qubits[::-1], _X), (gate.qubits, _X)]
     return [(gate.qubits, _MATRICES[gate.name](*gate.angles))]

@@ -48,7 +48,7 @@ def test_openqasm_runs_with_measurement_and_reset_midway():
         *(Gate(name, (0, 1)) for name in ("cx", "cz", "ch", "swap")),
         *(Gate(name, (0, 1, 2)) for name in ("ccx", "rccx")),
         Gate("cp", (0, 1), (0.3,)),
-        Gate("mcx", (0, 1, 2, 3)),
+        *(Gate(name, (0, 1, 2, 3)) for name in ("mcx", "rcccx")),
     ],
 )
 def test_two_qubit_gates_are_counted_as_qiskit_decomposes_them(gate):

@@ -17,7 +17,8 @@ SHAPES = [
     *[(name, 1, 1) for name in ("p", "rx", "ry", "rz")],
     *[(name, 2, 0) for name in ("cx", "cy", "cz", "ch", "cs", "csdg", "swap")],
     *[(name, 2, 1) for name in ("cp", "crx", "cry", "crz")],
-    *[("ccx", 3, 0), ("ccz", 3, 0), ("rccx", 3, 0), ("mcx", 4, 0), ("mcx", 1, 0), ("mcp", 4, 1)],
+    *[("ccx", 3, 0), ("ccz", 3, 0), ("rccx", 3, 0), ("rcccx", 4, 0)],
+    *[("mcx", 4, 0), ("mcx", 1, 0), ("mcp", 4, 1)],
 ]
 
 
