@@ -1,0 +1,44 @@
+"""Zhan's quantum feasibility labeling: label every coloring in superposition, then search the labels."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from backends.contract import Needs
+from backends.programs import Kind
+from orchestrator.methods.contract import Context, Outcome
+from orchestrator.methods.qfl import estimate, grover, reach, vqs
+from orchestrator.methods.qfl.lean import lean_labeler
+from orchestrator.methods.qfl.paper import paper_labeler
+from orchestrator.methods.qfl.rules import Labeler, rules_of
+from orchestrator.options import RunOptions
+from problems.encodings import Encoding, encode
+from problems.problem import Problem
+
+_SEARCHES = {"grover": grover.amplify, "vqs": vqs.search, "none": estimate.estimate}
+
+
+def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs:
+    reach.check_problem(problem, options, kinds)
+    encoding = encode(problem, "binary")
+    labeler = labeler_for(encoding, options)
+    width = labeler.width + (options.search == "vqs")
+    reach.check_width(problem, width, options, kinds)
+    reach.check_work(encoding, labeler, options, kinds)
+    return Needs("circuit", width)
+
+
+def solve(problem: Problem, context: Context) -> Outcome:
+    options, encoding = context.options, encode(problem, "binary")
+    labeler = labeler_for(encoding, options)
+    # A fallback is a dry run that `needs` could not foresee. A preview, which trains nothing, runs nothing.
+    if context.device.local and options.train != "none":
+        reach.check_work(encoding, labeler, options.model_copy(update={"dry_run": True}), ())
+    outcome = _SEARCHES[options.search](encoding, labeler, context)
+    return replace(outcome, metrics={"search": options.search, "labeler": options.labeler} | outcome.metrics)
+
+
+def labeler_for(encoding: Encoding, options: RunOptions) -> Labeler:
+    rules = rules_of(encoding, test_codes=options.search != "grover")
+    if options.labeler == "lean":
+        return lean_labeler(encoding.num_bits, rules)
+    return paper_labeler(encoding.num_bits, rules, with_reset=options.labeler == "paper")

@@ -1,0 +1,113 @@
+"""Amplitude amplification, steered only by what the device returns.
+
+If a share sin²θ of the start state is proper, r rounds leave the share sin²((2r + 1)θ). Short probe jobs
+at doubling r measure θ. The final circuit then turns by just the right angle, through phases below π.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from backends.programs import Circuit, Gate
+from orchestrator.methods.contract import Context, Outcome, Reading
+from orchestrator.methods.logic import around, holding, inverse, measure, phase_if, spread
+from orchestrator.methods.qfl.rules import Labeler
+from orchestrator.methods.qfl.tuning import proper_shots, tuned_outcome
+from orchestrator.methods.space import assignments, fewest_colorings
+from problems.encodings import Encoding
+from problems.problem import Problem
+
+CLEAR_SIGNAL = 0.3
+"""The share of proper shots at which probing stops. Deeper probes would add little precision."""
+_GOOD_ENOUGH = 0.95  # a start state with this share of proper colorings needs no round
+_CANDIDATES = 20_000
+
+
+def amplify(encoding: Encoding, labeler: Labeler, context: Context) -> Outcome:
+    circuit = partial(grover_circuit, encoding, labeler)
+    if (rounds := context.options.grover_rounds) is not None:
+        outcome = tuned_outcome(encoding, [], context.sample("grover", circuit(rounds)))
+        return replace(outcome, metrics=outcome.metrics | {"grover_rounds": rounds})
+
+    probes = _probe(encoding, labeler, context)
+    tallies = {r: (proper_shots(encoding, reading), reading.shots) for r, reading in sorted(probes.items())}
+    details = {"probes": [{"rounds": r, "proper": hits, "shots": n} for r, (hits, n) in tallies.items()]}
+    if not any(hits for hits, _ in tallies.values()):
+        outcome = tuned_outcome(encoding, list(probes.values()), None)
+        # Whatever the number of colorings, one of the probes has a share of at least CLEAR_SIGNAL.
+        bound = max((1 - CLEAR_SIGNAL) ** min(shots for _, shots in tallies.values()), 1e-300)
+        note = (
+            f"No proper coloring was found in probes of up to {max(probes)} rounds. That is no proof: if "
+            f"one exists, a noiseless device misses it with probability at most {bound:.2g}."
+        )
+        metrics, notes = {"error_bound": bound}, (note, *outcome.notes)
+    else:
+        theta = likeliest_angle(tallies, encoding.problem)
+        rounds, phase = plan(theta)
+        outcome = tuned_outcome(
+            encoding, list(probes.values()), context.sample("grover", circuit(rounds, phase))
+        )
+        metrics, notes = {"grover_rounds": rounds, "grover_phase": round(phase, 4)}, outcome.notes
+    return replace(outcome, metrics=outcome.metrics | metrics, details=outcome.details | details, notes=notes)
+
+
+def grover_circuit(encoding: Encoding, labeler: Labeler, rounds: int, phase: float = math.pi) -> Circuit:
+    """The start state holds only allowed colors, so the labeler need not test codes."""
+    data, palette = range(encoding.num_bits), encoding.problem.palette
+    start = [each for v, bits in enumerate(encoding.registers) if bits for each in spread(bits, [palette(v)])]
+    oracle = labeler.acting(Gate("p", (labeler.label,), (phase,)))
+    diffusion = around(inverse(start), phase_if(holding(data, 0), phase, spare=labeler.label))
+    return Circuit(labeler.width, len(data), (*start, *(oracle + diffusion) * rounds, *measure(data)))
+
+
+def probe_depths(problem: Problem) -> list[int]:
+    """0, 1, 2, 4, ... rounds, up to those that give a clear signal from the fewest possible colorings."""
+    deepest = max(1, math.ceil((math.asin(math.sqrt(CLEAR_SIGNAL)) / _least_angle(problem) - 1) / 2))
+    return [0, *(1 << power for power in range((deepest - 1).bit_length())), deepest]
+
+
+def most_rounds(problem: Problem) -> int:
+    """The longest that the final circuit can be."""
+    return plan(_least_angle(problem))[0]
+
+
+def _least_angle(problem: Problem) -> float:
+    return math.asin(math.sqrt(fewest_colorings(problem) / assignments(problem)))
+
+
+def _probe(encoding: Encoding, labeler: Labeler, context: Context) -> dict[int, Reading]:
+    probes: dict[int, Reading] = {}
+    for rounds in [
+        1,
+        0,
+        *probe_depths(encoding.problem)[2:],
+    ]:  # a preview shows the first: make it a real one
+        circuit = grover_circuit(encoding, labeler, rounds)
+        probes[rounds] = context.sample(f"probe-{rounds}", circuit, context.options.probe_shots)
+        shares = [proper_shots(encoding, reading) / reading.shots for reading in probes.values()]
+        if len(shares) > 1 and max(shares) >= CLEAR_SIGNAL:
+            break
+    return probes
+
+
+def likeliest_angle(tallies: Mapping[int, tuple[int, int]], problem: Problem) -> float:
+    """The θ that best explains (proper shots, shots) at each depth, for a whole number of solutions."""
+    size = float(assignments(problem))
+    solutions = np.unique(np.geomspace(fewest_colorings(problem), size, _CANDIDATES).round())
+    thetas = np.arcsin(np.sqrt(solutions / size))
+    likelihood = np.zeros(len(thetas))
+    for rounds, (hits, shots) in tallies.items():
+        share = np.clip(np.sin((2 * rounds + 1) * thetas) ** 2, 1e-9, 1 - 1e-9)
+        likelihood += hits * np.log(share) + (shots - hits) * np.log1p(-share)
+    return math.asin(math.sqrt(solutions[likelihood.argmax()] / size))
+
+
+def plan(theta: float) -> tuple[int, float]:
+    """The fewest rounds that can end exactly on the proper colorings, and the phase at which they do."""
+    if math.sin(theta) ** 2 >= _GOOD_ENOUGH:
+        return 0, math.pi
+    rounds = math.ceil(math.pi / (4 * theta) - 0.5 - 1e-9)
+    return rounds, 2 * math.asin(min(1.0, math.sin(math.pi / (4 * rounds + 2)) / math.sin(theta)))
