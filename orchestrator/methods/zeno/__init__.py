@@ -1,0 +1,149 @@
+"""Epping and Stollenwerk's measurement-based coloring: keep the edges that came out right, reset the rest."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from backends.contract import Needs
+from backends.programs import Kind
+from orchestrator.methods.contract import Context, Outcome
+from orchestrator.methods.space import (
+    assignments,
+    binary_width,
+    fewest_colorings,
+    is_local,
+    palette_sizes,
+    way_out,
+)
+from orchestrator.methods.zeno.algorithm import color, white_noise
+from orchestrator.methods.zeno.circuit import ANCILLAS
+from orchestrator.methods.zeno.dynamics import Dynamics, Patience, patience
+from orchestrator.methods.zeno.indicators import indicators
+from orchestrator.methods.zeno.jobs import GateReset
+from orchestrator.methods.zeno.qudit import MOST_COLORINGS, QuditReset
+from orchestrator.options import RunOptions
+from problems.coloring import proper
+from problems.encodings import encode
+from problems.errors import InputError
+from problems.problem import Problem
+
+MOST_DATA_QUBITS = 10
+MOST_GATE_STEPS = 100
+_QUDIT_STEPS, _GATE_STEPS = 1000, 4
+_MOST_COUNTED = 200  # vertices and edges together; the indicators take one count for each edge
+
+
+def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs | None:
+    digits = sum(map(math.log10, palette_sizes(problem)))
+    simulable = digits <= math.log10(MOST_COLORINGS)
+    if not _uses_gates(options):
+        if simulable:
+            return None
+        raise InputError(
+            f"{problem.name} has about 10^{digits:.1f} ways to assign {problem.colors} colors; zeno's qudit "
+            f"simulation holds {MOST_COLORINGS:,}.\nTry {way_out(kinds)}."
+        )
+    instead = "--backend local --zeno-reset qudit" if simulable else way_out(kinds)
+    if "circuit" not in kinds:
+        raise InputError(
+            f"zeno's reset is a circuit with mid-circuit measurement, which {options.backend} cannot run.\n"
+            f"Try {instead}."
+        )
+    if (data := binary_width(problem, options, "zeno")) > MOST_DATA_QUBITS:
+        raise InputError(
+            f"{problem.name} needs {data:,} data qubits with {problem.colors} colors; zeno's gate-level "
+            f"reset takes {MOST_DATA_QUBITS}.\nTry {instead}."
+        )
+    if options.zeno_steps is not None and not 1 <= options.zeno_steps <= MOST_GATE_STEPS:
+        asked = options.zeno_steps or "infinitely many"
+        raise InputError(
+            f"the gate-level reset takes 1 to {MOST_GATE_STEPS} steps, not {asked}.\n"
+            f"Change --zeno-steps, or try {instead}."
+        )
+    return Needs("circuit", data + ANCILLAS, dynamic=True)
+
+
+def solve(problem: Problem, context: Context) -> Outcome:
+    options, gates = context.options, _uses_gates(context.options)
+    steps = (_GATE_STEPS if gates else _QUDIT_STEPS) if options.zeno_steps is None else options.zeno_steps
+    dynamics = Dynamics.of(assignments(problem), steps, options.zeno_angle)
+    limit = patience(
+        dynamics,
+        len(problem.edges),
+        fewest_colorings(problem),
+        options.zeno_error,
+        options.zeno_trials,
+        batch=options.zeno_shots if gates else 1,
+    )
+    run, metrics, notes = (_run_jobs if gates else _simulate)(problem, context, dynamics, limit)
+
+    conflicts, further = run["conflicts_per_round"], run["further"]
+    metrics |= {"zeno_steps": steps, "zeno_angle": round(dynamics.zeta, 6), "trial_limit": limit.trials}
+    metrics |= {"trials": run["trials"], "leaks": run["leaks"]}
+    details = {"conflicts_per_round": conflicts}
+    if conflicts[-1]:
+        metrics["error_bound"] = limit.error_bound
+        notes.append(
+            f"No proper {problem.colors}-coloring was found: {limit.trials:,} resets in a row established no "
+            f"further edge. That is no proof: if one exists, a noiseless run misses it with probability at "
+            f"most {limit.error_bound:.2g}."
+        )
+    else:
+        metrics |= context.step("indicators", lambda: _indicator_metrics(problem))
+    if options.zeno_samples and not conflicts[-1]:
+        details["further_colorings"] = [dict(zip(problem.labels, row, strict=True)) for row in further]
+        metrics |= {"further_colorings": len(further), "further_trials": run["further_trials"]}
+        if len(further) < options.zeno_samples:
+            notes.append(f"The trial limit ended the draw after {len(further):,} further colorings.")
+    measured = gates and len(conflicts) > 1
+    return Outcome(
+        np.array(run["coloring"]),
+        source="sample" if measured else "classical",
+        encoding="binary" if gates else None,
+        metrics=metrics,
+        details=details,
+        notes=tuple(notes),
+    )
+
+
+def _uses_gates(options: RunOptions) -> bool:
+    return options.zeno_reset == "gates" or (options.zeno_reset == "auto" and not is_local(options))
+
+
+def _simulate(
+    problem: Problem, context: Context, dynamics: Dynamics, limit: Patience
+) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
+    rng = context.rng("zeno")
+    noise, reset = white_noise(problem, rng, 1)[0], QuditReset(problem, dynamics, limit.trials, rng)
+    run = context.step("zeno", lambda: color(problem, noise, reset, context.options.zeno_samples))
+    note = "This is an exact classical simulation of the algorithm on qudits. No device and no circuit ran."
+    return run, {"reset": "qudit simulation"}, [note]
+
+
+def _run_jobs(
+    problem: Problem, context: Context, dynamics: Dynamics, limit: Patience
+) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
+    # On a graph this small the dice alone often win, which would leave the device with nothing to do.
+    draws = white_noise(problem, context.rng("zeno"), 64)
+    noise = draws[proper(problem, draws).argmin()]
+    reset = GateReset(encode(problem, "binary"), dynamics, limit.trials, context)
+    run = color(problem, noise, reset, context.options.zeno_samples)
+    largest = max((each.metrics for each in reset.readings), key=_two_qubit_gates, default={})
+    metrics = {"reset": "gates", **largest, "total_shots": sum(each.shots for each in reset.readings)}
+    unmoved = len(run["conflicts_per_round"]) == 1
+    return run, metrics, ["The coloring is the random start: no job improved on it."] if unmoved else []
+
+
+def _two_qubit_gates(metrics: dict[str, Any]) -> int:
+    return metrics.get("two_qubit_gates", 0)
+
+
+def _indicator_metrics(problem: Problem) -> dict[str, Any]:
+    if problem.size + len(problem.edges) > _MOST_COUNTED:
+        return {}
+    found = indicators(problem)
+    if found.pi == math.inf:  # only an estimated count can miss the coloring that is in hand
+        return {}
+    return {"sigma": round(found.sigma, 4), "pi": round(found.pi, 4), "indicators_exact": found.exact}
