@@ -3,12 +3,14 @@
 import random
 from collections.abc import Callable
 from itertools import combinations
-from math import comb
+from math import ceil, comb, inf, log2
 from typing import TypeVar
 
 import networkx as nx
 
 from problems.errors import InputError
+from problems.exact import decide
+from problems.problem import Problem
 
 MAX_VERTICES = 1_000_000
 MAX_EDGES = 2_000_000
@@ -18,6 +20,8 @@ Drawn = TypeVar("Drawn")
 
 _ALL_PAIRS_UP_TO = 2000
 """Up to this many vertices, G(n, p) tosses a coin for each pair; beyond, it skips from edge to edge."""
+_DECIDABLE = 100
+"""The most vertices in a family that is filtered by its exact chromatic number."""
 _PATIENCE = 3_000_000
 """The vertices and edges to draw in all, before giving up on a rare kind of graph."""
 
@@ -144,6 +148,41 @@ def hard(n: int) -> nx.Graph:
     graph = nx.complete_bipartite_graph(n - 2, 2)
     graph.add_edge(n - 2, n - 1)
     return graph
+
+
+def bernoulli(n: int, seed: int = DEFAULT_SEED) -> nx.Graph:
+    """Epping and Stollenwerk's Algorithm 3: G(n, 1/2), drawn until it needs at least log2(n) colors."""
+    _require(1 <= n <= _DECIDABLE, f"n from 1 to {_DECIDABLE}")
+    rng = random.Random(seed)
+
+    def draw() -> nx.Graph | None:
+        graph = nx.gnp_random_graph(n, 0.5, rng)
+        return None if _colorable(graph, ceil(log2(n)) - 1) else graph
+
+    return _redraw(draw, n * n, "graph that needs so many colors", "Change n")
+
+
+def degrees(n: int, max_degree: int = 4, chi: int = 3, seed: int = DEFAULT_SEED) -> nx.Graph:
+    """Their Algorithm 4: degrees drawn uniformly from 1 to `max_degree`, and chromatic number `chi`."""
+    _require(1 <= max_degree < n <= _DECIDABLE, f"n up to {_DECIDABLE}, and max_degree from 1 to n - 1")
+    _require(2 <= chi <= max_degree + 1, "chi from 2 to max_degree + 1")
+    rng = random.Random(seed)
+
+    def draw() -> nx.Graph | None:
+        stubs = [vertex for vertex in range(n) for _ in range(rng.randint(1, max_degree))]
+        rng.shuffle(stubs)
+        pairs = {(min(pair), max(pair)) for pair in zip(stubs[::2], stubs[1::2], strict=False)}
+        if 2 * len(pairs) != len(stubs) or any(u == v for u, v in pairs):
+            return None
+        graph = nx.empty_graph(n)
+        graph.add_edges_from(pairs)
+        return graph if not _colorable(graph, chi - 1) and _colorable(graph, chi) else None
+
+    return _redraw(draw, 4 * n * max_degree, f"graph of chromatic number {chi}", "Change chi or max_degree")
+
+
+def _colorable(graph: nx.Graph, colors: int) -> bool:
+    return colors > 0 and decide(Problem(graph, colors), seconds=inf).verdict == "colorable"
 
 
 def _if_connected(graph: nx.Graph, required: bool = True) -> nx.Graph | None:

@@ -21,6 +21,8 @@ FAMILIES = {
     "grotzsch": "grotzsch",
     "queens": "queens:n=5",
     "hard": "hard:n=6",
+    "bernoulli": "bernoulli:n=8,seed=1",
+    "degrees": "degrees:n=15,max_degree=4,chi=3,seed=1",
 }
 """Each function of `problems.families`, with an example."""
 

@@ -23,6 +23,7 @@ _DELIMITERS = "\t;|,"
 """In a tie the first wins: commas also turn up in names and numbers."""
 _WORD = re.compile(r""""[^"]*"|(?<!\S)'[^']*'(?!\S)|\S+""")
 _QUOTED = re.compile(r"""=?"([^"]*)"|'([^']*)'|[“„]([^“”]*)[”“]""")
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\0-\x08\x0e-\x1b\x7f\u200b\u200e\u200f]")
 _BLOCK = 1 << 16
 _LONGEST_LINE = 1 << 22
 _SAMPLE_ROWS = 100
@@ -43,10 +44,10 @@ class Table:
 
 
 def clean(cell: str) -> str:
-    """A cell without its quotes and stray spaces, and with accents in their composed form."""
+    """A cell without quotes, stray spaces or control codes, and with accents in their composed form."""
     if cell.isascii() and cell.isalnum():
         return cell
-    cell = " ".join(unicodedata.normalize("NFC", cell).replace("\u200b", "").split())
+    cell = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", cell)).split())
     inner = _QUOTED.fullmatch(cell)
     return inner[inner.lastindex or 0].strip() if inner else cell
 

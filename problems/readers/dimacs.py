@@ -62,7 +62,7 @@ def read(text: str, options: ReadOptions, notes: list[str]) -> Draft:
     numbers = np.frombuffer(ends, np.int64)
     nodes = _vertices(size, numbers, list(lists), notes)
     if lists:
-        notes.append(f"{counted(len(lists), 'f line')} limit colors; the file's color 1 is color 0 here")
+        notes.append(f"read {counted(len(lists), 'color list')}; the file's color 1 is color 0 here")
     weights = None
     if wants_values(options, bool(values), notes):
         weights = parse_weights([values.get(edge, "") for edge in range(len(ends) // 2)], options)

@@ -4,7 +4,8 @@ import re
 from array import array
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from itertools import islice
+from decimal import Decimal
+from itertools import islice, takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,9 +19,10 @@ from problems.readers.options import ReadOptions
 from problems.readers.weights import parse_weights
 from problems.text import quoted
 
-_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:[.,]00?)?")
+_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,17})([.,]00?|(\.[0-9]{1,20})?[eE]\+[01]?[0-9]|\.0{4,20})?")
 _NUMBERS = re.compile(r"[0-9]+( [0-9]+)+")
-_PLACEHOLDERS = ("N/A", "#N/A", "NA", "NaN", "nan", "NULL", "null", "None", "-", "#REF!")
+_PLACEHOLDERS = {"N/A", "n/a", "NA", "NaN", "nan", "NULL", "null", "None", "-", "?"}
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum):?")
 
 
 def read_edge_list(table: Table, head: Head, options: ReadOptions, notes: list[str]) -> Draft:
@@ -29,13 +31,15 @@ def read_edge_list(table: Table, head: Head, options: ReadOptions, notes: list[s
         head = head[1:]
     layout = find_layout(table, head, options, notes)
     names, ends, cells = _scan(table, layout, options, notes)
-    _note_doubtful_names(names, notes)
+    nodes, ends = _numbered(names, ends)
+    if nodes is names:
+        _note_doubtful_names(names, notes)
     weights = None
     if layout.weight is not None:
         if blanks := cells.count(""):
             notes.append(f"gave weight 1 to {counted(blanks, 'edge')} with none")
         weights = parse_weights(cells, options)
-    draft = Draft(*_numbered(names, ends), weights)
+    draft = Draft(nodes, ends, weights)
     return draft if size is None else _with_all_vertices(draft, size)
 
 
@@ -48,7 +52,7 @@ def _scan(
     spellings: dict[str, int] = {}  # cells as written, so that a row of known names needs no cleaning
     ends = array("q")
     weights: list[str] = []
-    lone: dict[str, int] = {}  # the edges before each vertex that stands alone, or -1 if its row is short
+    lone: dict[str, int] = {}  # the edges before each vertex that stands alone, or -1 if its row is odd
     headers = 0
     for number, row in islice(enumerate(table.rows(), 1), layout.start - 1, None):
         u = v = None
@@ -63,9 +67,12 @@ def _scan(
             if len(row) == 1 and _NUMBERS.fullmatch(cells[0]):  # typed with a space in place of the tab
                 row = cells = cells[0].split()
             cells = _fitted(cells, number, layout, table.spaced, lenient=options.columns is not None)
+            if not cells[target] and _TOTAL.fullmatch(cells[source]):
+                notes.append(f"skipped row {number:,}, which holds totals")
+                continue
             u = positions.setdefault(cells[source], len(positions))
             if not cells[target]:
-                lone[cells[source]] = len(ends) if len(row) == width else -1
+                lone[cells[source]] = len(ends) if len(row) == width and sum(map(bool, cells)) == 1 else -1
                 check_size(len(positions))
                 continue
             v = positions.setdefault(cells[target], len(positions))
@@ -115,14 +122,22 @@ def read_adjacency_lists(table: Table, start: int) -> Draft:
 
 
 def _numbered(names: list[str], ends: NDArray[np.int64]) -> tuple[Sequence[Hashable], NDArray[np.int64]]:
-    """Whole numbers become ints in rising order; 7.0 is 7. Other names keep the file's order."""
-    numbers = []
-    for name in names:
-        if not (match := _WHOLE.fullmatch(name)):
-            return names, ends
-        numbers.append(int(match[1]))
+    """If every name is a whole number, they become ints in rising order. Others keep the file's order."""
+    numbers = list(takewhile(lambda number: number is not None, map(_whole_number, names)))
+    if len(numbers) < len(names):
+        return names, ends
     ordered, places = np.unique(np.array(numbers, np.int64), return_inverse=True)
     return ordered.tolist(), places[ends]
+
+
+def _whole_number(name: str) -> int | None:
+    """Also as spreadsheets, NumPy and R write one: 7.0, 7.000e+00, 1e+05."""
+    if not (match := _WHOLE.fullmatch(name)):
+        return None
+    if not match[2]:
+        return int(name)
+    number = Decimal(name.replace(",", "."))
+    return int(number) if abs(number) < 2**63 and number == int(number) else None
 
 
 def _note_doubtful_names(names: list[str], notes: list[str]) -> None:
@@ -132,7 +147,10 @@ def _note_doubtful_names(names: list[str], notes: list[str]) -> None:
         if twin != name and len(name + twin) > 2:
             notes.append(f"{quoted(twin)} and {quoted(name)} look alike, but are read as different vertices")
             break
-    if marks := [name for name in names if name in _PLACEHOLDERS or name[0] in "#%"]:
+    words = [name for name in names if not (name.isascii() and name.isdigit())]
+    if words and 2 * len(words) < len(names):
+        notes.append(f"most vertices are plain numbers, but not {listed(words, 3)}")
+    elif marks := [name for name in names if name in _PLACEHOLDERS or name[0] in "#%"]:
         notes.append(f"read {listed(marks, 3)} as vertices, not as missing values or comments")
     if {"source", "target"} <= first.keys() or {"from", "to"} <= first.keys():
         notes.append("a header's words are among the vertices (a header belongs on top; see --skip-rows)")

@@ -71,6 +71,8 @@ def parse(data: bytes, name: str, options: ReadOptions, notes: list[str]) -> Dra
         # Blank lines stand in for the skipped ones, so that messages give the file's own line numbers.
         *skipped, text = (text + "\n").split("\n", options.skip_rows)
         text = "\n" * len(skipped) + text
+    if fence := re.match(r"\s*```\w*", text):  # pasted from Markdown
+        text = text[fence.end() :].rstrip().removesuffix("```")
     if not text or text.isspace():
         raise InputError("it is empty.\nGive a file that holds a graph.")
     if options.format == "auto":

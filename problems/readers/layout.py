@@ -70,27 +70,35 @@ def usual_width(rows: list[Row]) -> int:
 def _count_titles(rows: list[Row], spaced: bool) -> int:
     """Titles are the rows above a sure header, or else rows of the wrong shape that name no vertex."""
 
-    def strange(row: Row, below: list[Row]) -> bool:
-        cells, names = set(filter(None, row)), {cell for other in below for cell in other[:3]}
-        text = {cell for cell in cells if not NUMBER.fullmatch(cell)}
-        return bool(text) and not text & names
-
     for index, row in enumerate(rows[: _HEAD_ROWS // 2]):
-        if named_ends(row) and all(
-            strange(above[:2], rows[index + 1 :]) for above in rows[:index] if any(above[:2])
-        ):
+        if named_ends(row) and not any(_is_edge(above, rows[index + 1 :]) for above in rows[:index]):
             return index
     width = usual_width(rows)
     for index, row in enumerate(rows[:-1]):
         cells = sum(map(bool, row))
-        # One bare word on top of a list of edges is more likely a vertex that has none.
-        title = " " in _text(row) or _text(row).endswith(":") or NUMBER.fullmatch(_text(rows[-1][:1]))
-        misshapen = (cells == 1 and title) or (
-            spaced and cells not in (1, width) and row[-1:] != rows[-1][:1]
+        below = rows[index + 1 :]
+        misshapen = (cells == 1 and _reads_as_title(_text(row), below)) or (
+            spaced and cells not in (1, width)
         )
-        if width == 1 or not (misshapen and strange(row, rows[index + 1 :])):
+        if width == 1 or not (misshapen and _is_strange(row, below)):
             return index
     return len(rows) - 1
+
+
+def _is_edge(row: Row, below: list[Row]) -> bool:
+    return len(row) > 1 and all(row[:2]) and not _is_strange(row[:2], below)
+
+
+def _is_strange(row: Row, below: list[Row]) -> bool:
+    """Whether the row has words, and the rows below use none of them as a name."""
+    text = {cell for cell in row if cell and not NUMBER.fullmatch(cell)}
+    return bool(text) and text.isdisjoint(cell for other in below for cell in other[:3])
+
+
+def _reads_as_title(text: str, below: list[Row]) -> bool:
+    """One bare word may be a vertex with no edge, unless numbers or a header come after it."""
+    header_next = not below[0][0] or (len(below) > 1 and _is_strange(below[0], below[1:]))
+    return " " in text or text.endswith(":") or header_next or bool(NUMBER.fullmatch(below[-1][0]))
 
 
 def named_ends(row: Row) -> tuple[int, int] | None:
@@ -137,6 +145,11 @@ def find_layout(table: Table, head: Head, options: ReadOptions, notes: list[str]
         sure = header and (named_ends(header) or _twin_columns(header))
         ends = list(sure or (candidates[:2] if len(candidates) > 1 else (0, 1)))
     weight = _weight_column(header, reach, options)
+    if weight is not None and weight in ends:
+        raise InputError(
+            f"column {weight + 1} would be both an edge's end and its weight.\n"
+            "Check that no column is missing, or choose with --columns and --weight."
+        )
     if others := [c for c in used if c not in (*ends, weight) and c < width]:
         titles = [header[c] if header and c < len(header) and header[c] else c + 1 for c in (*ends, *others)]
         notes.append(
@@ -157,7 +170,7 @@ def _has_header(table: Table, head: Head, options: ReadOptions, notes: list[str]
         # A network of `start`, `end` and other stops uses these words again, beside other names.
         words = {first[column] for column in ends_named}
         return not any(words & set(row) and not named_ends(row) for row in body)
-    if len(ends) < 2 or not body or any(map(NUMBER.fullmatch, ends)):
+    if len(ends) < 2 or any(map(NUMBER.fullmatch, ends)):
         return False
     below = [[cell for row in body for cell in row[c : c + 1] if cell] for c in range(len(first))]
     over_numbers = [
@@ -170,8 +183,8 @@ def _has_header(table: Table, head: Head, options: ReadOptions, notes: list[str]
         return False
     if any(over_numbers):
         return True
-    shapes = {_shape(cell) for column in below for cell in column}
-    guess = not any(_shape(cell) in shapes for cell in ends)
+    shapes = {_shape(cell) for end in ends for cell in below[first.index(end)]}
+    guess = bool(body) and not any(_shape(cell) in shapes for cell in ends)
     notes.append(
         f"took the first row ({listed(first)}) as "
         + (

@@ -22,7 +22,7 @@ _WORDS = {
     **dict.fromkeys(["", "-", "false", "na", "nan", "inf"], "0"),
     **dict.fromkeys(["true", "x", "✓"], "1"),
 }
-_NOT_SQUARE = "An adjacency matrix is square. If each row is an edge, pass --format edgelist."
+_WAY_OUT = "An adjacency matrix is a square of numbers. If each row is an edge, pass --format edgelist."
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,12 @@ def find_frame(table: Table, head: Head, options: ReadOptions, notes: list[str])
     filled = [column for _, row in head for column, cell in enumerate(row) if cell]
     margin = min(filled)
     rows = [row[margin : max(filled) + 1] for _, row in head]
-    if not forced and (named_ends(rows[0]) or any(_entry(c) is None for row in rows[1:] for c in row[1:])):
+    inner = [cell for row in rows[1:] for cell in row[1:]]
+    words = [cell for cell in inner if _entry(cell) is None]
+    # Labels that recur around a block of numbers mark a matrix even if it is damaged, and reading says where.
+    recurring = {cell for cell in rows[0] if _entry(cell) is None} & {*words, *(row[0] for row in rows[1:])}
+    forced |= len(recurring) > 2 and 2 * len(words) < len(inner)
+    if not forced and (words or named_ends(rows[0])):
         return None
     height = sum(1 for _ in islice(table.filled(head[0][0]), max(map(len, rows)) + 2))
     top, side = _labels(rows, height, options.header)
@@ -119,23 +124,21 @@ def read(table: Table, frame: Frame, options: ReadOptions, notes: list[str]) -> 
     for number, row in table.filled(frame.start):
         cells = row[left:]
         if any(cells[frame.size :]) or len(side) == frame.size:
-            raise InputError(f"row {number:,} lies outside a matrix of size {frame.size:,}.\n{_NOT_SQUARE}")
+            raise InputError(f"row {number:,} lies outside a matrix of size {frame.size:,}.\n{_WAY_OUT}")
         if len(cells) not in (len(side), len(side) + 1) and len(cells) < frame.size and table.spaced:
             raise InputError(
                 f"row {number:,} has {len(cells):,} of {frame.size:,} entries.\nWrite 0 for no edge."
             )
         for column, entry in enumerate(map(_entry, cells)):
             if entry is None:
-                raise InputError(
-                    f"row {number:,} has {quoted(cells[column])} for an entry.\nWrite a number, 0 for no edge."
-                )
+                raise InputError(f"row {number:,} has {quoted(cells[column])} for an entry.\n{_WAY_OUT}")
             if entry != "0":
                 ends.extend((len(side), column))
                 values.append(entry)
         side.append(row[frame.margin] if len(row) > frame.margin else "")
         check_size(edges=len(values) // 2)
     if len(side) < frame.size:
-        raise InputError(f"it has {counted(len(side), 'row')} and {frame.size:,} columns.\n{_NOT_SQUARE}")
+        raise InputError(f"it has {counted(len(side), 'row')} and {frame.size:,} columns.\n{_WAY_OUT}")
 
     pairs = np.frombuffer(ends, np.int64).reshape(-1, 2).copy()
     names = side if frame.side else frame.top
@@ -150,9 +153,10 @@ def read(table: Table, frame: Frame, options: ReadOptions, notes: list[str]) -> 
 
 def _column_order(side: Row, top: Row, notes: list[str]) -> NDArray[np.int64]:
     """The row of each column: the one with its label, else the one in its place."""
-    rows = {label: index for index, label in enumerate(side)}
-    order = [rows.get(label, index) for index, label in enumerate(top)]
-    strangers = [index for index, label in enumerate(top) if label not in rows]
+    rows = {label.casefold(): index for index, label in enumerate(side)}
+    rows |= {label: index for index, label in enumerate(side)}
+    order = [rows.get(label, rows.get(label.casefold(), index)) for index, label in enumerate(top)]
+    strangers = [index for index, label in enumerate(top) if label.casefold() not in rows]
     if len(set(order)) < len(order) or 2 * len(strangers) > len(top):
         raise InputError(
             "its rows and its columns have different labels, so it is not an adjacency matrix.\n"

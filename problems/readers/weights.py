@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from problems.text import quoted
 NUMBER = re.compile(r"[-+−]?[.,]?[0-9][0-9.,'’ \xa0\u202f]*([eE][-+]?[0-9]+)?")
 """A number in any locale."""
 
-_GROUPING = str.maketrans("−", "-", "'’ \xa0\u202f")
+_GROUPING = str.maketrans("−", "-", "'’ ")
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,][0-9]{3})+")
 
@@ -43,9 +44,9 @@ def wants_values(options: ReadOptions, present: bool, notes: list[str]) -> bool:
 
 def parse_weights(cells: Sequence[str], options: ReadOptions) -> NDArray[np.float64]:
     """One number for each cell; an empty cell is 1."""
-    spellings = {cell: cell.strip().translate(_GROUPING) for cell in dict.fromkeys(cells)}
+    spellings = {cell: normalize("NFKC", cell).strip().translate(_GROUPING) for cell in dict.fromkeys(cells)}
     mark = {"point": ".", "comma": ","}.get(options.decimal or "") or _decimal_mark(list(spellings.values()))
-    values = {cell: _number(spelling or "1", mark) for cell, spelling in spellings.items()}
+    values = {cell: _number(cell, spelling or "1", mark) for cell, spelling in spellings.items()}
     return np.fromiter(map(values.__getitem__, cells), np.float64, len(cells))
 
 
@@ -66,7 +67,7 @@ def _decimal_mark(spellings: list[str]) -> str:
     return "."
 
 
-def _number(spelling: str, mark: str) -> float:
+def _number(cell: str, spelling: str, mark: str) -> float:
     grouping = ".,".replace(mark, "")
     units, _, fraction = spelling.partition(mark)
     try:
@@ -75,6 +76,6 @@ def _number(spelling: str, mark: str) -> float:
     except ValueError:
         pass
     raise InputError(
-        f"the weight {quoted(spelling)} is not a number with the decimal mark {mark!r}.\n"
-        "Correct it, set --decimal, or ignore weights with --weight none."
+        f"the weight {quoted(cell.strip())} is not a number.\n"
+        "Correct it, set the mark with --decimal, or pass --weight none."
     )

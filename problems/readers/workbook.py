@@ -16,6 +16,7 @@ from problems.errors import InputError
 from problems.readers import limits
 from problems.readers.cells import Row, Table
 from problems.readers.draft import Draft, counted, listed
+from problems.readers.layout import named_ends
 from problems.readers.markup import BLOCK, stream_tags
 from problems.readers.options import ReadOptions
 from problems.readers.tables import read_table
@@ -72,11 +73,16 @@ def _choose_sheet(sheets: list[Any], options: ReadOptions, notes: list[str]) -> 
         raise InputError(
             f"it has no sheet {quoted(options.sheet)}.\nGive --sheet one of {listed(titles, 12)}."
         )
-    used = [sheet for sheet in sheets if any(map(any, map(_texts, islice(sheet.values, 1000))))] or sheets
-    # Gephi and NodeXL keep vertices and edges on separate sheets.
-    chosen = min(
-        used, key=lambda s: (s.sheet_state != "visible", s.title.casefold() not in ("edges", "links"))
-    )
+    heads = {sheet: list(filter(None, map(_texts, islice(sheet.values, 100)))) for sheet in sheets}
+    used = [sheet for sheet in sheets if heads[sheet]] or sheets
+
+    def promise(sheet: Any) -> tuple[bool, ...]:
+        """Workbooks keep notes and vertices on other sheets than their edges."""
+        tabular = any(sum(map(bool, row)) > 1 for row in heads[sheet])
+        named = sheet.title.casefold() in ("edges", "links") or any(map(named_ends, heads[sheet]))
+        return sheet.sheet_state == "visible", tabular, named
+
+    chosen = max(used, key=promise)
     if len(used) > 1:
         others = listed(sheet.title for sheet in used if sheet is not chosen)
         notes.append(f"read the sheet {quoted(chosen.title)}, not {others} (choose with --sheet)")
