@@ -1,4 +1,6 @@
-"""Options of recursive QAOA."""
+"""Options of recursive QAOA and of its classical rival, the semidefinite relaxation."""
+
+from typing import Literal
 
 from pydantic import Field
 
@@ -6,4 +8,13 @@ from backends.options.base import OptionGroup
 
 
 class RqaoaOptions(OptionGroup):
-    cutoff: int = Field(6, ge=1, le=16, description="Vertices left when RQAOA solves the rest exactly.")
+    cutoff: int = Field(6, ge=1, le=16, description="The most vertices that RQAOA leaves to solve exactly.")
+    correlations: Literal["auto", "exact", "samples"] = Field(
+        "auto", description="RQAOA's correlations; auto is exact on local, and samples on other backends."
+    )
+    contraction: Literal["auto", "grow", "largest"] = Field(
+        "auto", description="RQAOA grows one cluster, or takes the largest correlation; auto grows if k > 2."
+    )
+    roundings: int = Field(
+        100, ge=1, le=100_000, description="Random roundings of the SDP's vectors; the best is kept."
+    )

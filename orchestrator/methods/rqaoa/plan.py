@@ -1,0 +1,98 @@
+"""What a request for RQAOA comes to, and the refusal of those beyond its reach. Nothing here loads Numba."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from orchestrator.methods.rqaoa import groups
+from orchestrator.methods.rqaoa.couplings import Couplings
+from orchestrator.options import RunOptions
+from problems.errors import InputError
+from problems.problem import Problem
+
+MOST_VERTICES = 5_000
+MOST_EDGES = 50_000
+MOST_COLORS = 32
+MOST_WORK = 10**11
+"""Of `_level1_work`."""
+MOST_AMPLITUDES = 2**21
+"""Of a deeper level, times its layers."""
+_MOST_ENUMERATED = 2**22
+
+_INSTEAD = "--method tabu, or --method hierarchical"
+
+
+@dataclass(frozen=True)
+class Plan:
+    couplings: Couplings
+    sampled: bool
+    layers: int
+    cutoff: int
+    grow: bool
+
+    @property
+    def rounds(self) -> int:
+        """At most; a round may leave several vertices with no coupling."""
+        return max(0, len(self.couplings.vertices) - self.cutoff)
+
+
+def make_plan(problem: Problem, options: RunOptions) -> Plan:
+    colors, layers = problem.colors, options.layers or 1
+    remote = options.backend.partition(":")[0] != "local"
+    sampled = remote if options.correlations == "auto" else options.correlations == "samples"
+    _check_request(problem, options, sampled)
+    couplings = Couplings.of(problem, groups.qubits(colors) if sampled else groups.qudit(colors))
+    cutoff = max(size for size in range(1, options.cutoff + 1) if colors**size <= _MOST_ENUMERATED)
+    grow = colors > 2 if options.contraction == "auto" else options.contraction == "grow"
+    plan = Plan(couplings, sampled, layers, cutoff, grow)
+    if _level1_work(plan) > MOST_WORK:
+        raise InputError(
+            f"RQAOA would take too long on {problem.name} with {colors} colors: its work grows as k^4, and "
+            f"with the triangles.\nUse fewer colors, {_INSTEAD}."
+        )
+    if plan.rounds and layers > 1 and not (sampled and options.train == "none"):
+        _check_simulable(plan)
+    return plan
+
+
+def _check_request(problem: Problem, options: RunOptions, sampled: bool) -> None:
+    sizes = (
+        (problem.size, MOST_VERTICES, "vertices"),
+        (len(problem.edges), MOST_EDGES, "edges"),
+        (problem.colors, MOST_COLORS, "colors"),
+    )
+    for size, most, unit in sizes:
+        if size > most:
+            raise InputError(f"{problem.name} has {size:,} {unit}; RQAOA takes {most:,}.\nUse {_INSTEAD}.")
+    if sampled and problem.colors.bit_count() != 1:
+        raise InputError(
+            f"RQAOA can use a backend's samples only when k is a power of two, and k is {problem.colors}.\n"
+            f"Use -k {1 << problem.colors.bit_length()}, or --correlations exact, which uses no device."
+        )
+    if sampled and options.encoding not in (None, "binary"):
+        raise InputError(f"RQAOA samples in the binary encoding, not {options.encoding}.\nDrop --encoding.")
+    if sampled and options.train == "device":
+        raise InputError("RQAOA finds its angles on this machine, not through jobs.\nUse --train local.")
+
+
+def _check_simulable(plan: Plan) -> None:
+    colors, qudits = plan.couplings.group.order, len(plan.couplings.vertices)
+    if colors**qudits * plan.layers > MOST_AMPLITUDES:
+        most = math.floor(math.log2(MOST_AMPLITUDES / plan.layers) / math.log2(colors))
+        untrained = ", or --train none for a ramp of angles" * plan.sampled
+        raise InputError(
+            f"RQAOA with {plan.layers} layers simulates every amplitude, which with {colors} colors reaches "
+            f"{most} vertices, not {qudits:,}.\nUse --layers 1{untrained}."
+        )
+
+
+def _level1_work(plan: Plan) -> float:
+    """Rounds times the cost of one: k^4 for each common neighbor, of which contraction makes more."""
+    couplings, colors = plan.couplings, plan.couplings.group.order
+    adjacent = np.zeros((len(couplings.roots),) * 2, dtype=bool)
+    u, v = couplings.pairs.T
+    adjacent[u, v] = adjacent[v, u] = True
+    packed = np.packbits(adjacent, axis=1)
+    common = int(np.bitwise_count(packed[u] & packed[v]).sum())
+    return plan.rounds * (len(u) + common) * (colors**4 + 100.0)

@@ -1,0 +1,46 @@
+"""Correlation rounding (Bravyi et al., section 2.2), whatever the source of the correlations."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from orchestrator.methods.rqaoa.couplings import Contraction, Couplings, Indices, Reals
+
+Correlate = Callable[[Couplings, Indices], Reals]
+"""M_uv(t) for some pairs, in the best QAOA state of these couplings. It is called once for each round."""
+
+_TIE = 1e-9
+
+
+def contractions(
+    couplings: Couplings, correlate: Correlate, cutoff: int, grow: bool, rng: np.random.Generator
+) -> Iterator[Couplings]:
+    """What is left after each round, until at most `cutoff` vertices have a coupling."""
+    while len(couplings.vertices) > cutoff:
+        pairs = _frontier(couplings) if grow else couplings.pairs
+        shares = correlate(couplings, pairs)
+        pair, offset = _surest(shares, couplings.permits(pairs), by_lead=grow, rng=rng)
+        u, v = pairs[pair].tolist()
+        couplings = couplings.contract(Contraction(u, v, offset))
+        yield couplings
+
+
+def _frontier(couplings: Couplings) -> Indices:
+    """The couplings of the cluster that is being grown; all of them if it has none.
+
+    On an edge, every t but 0 is equally good, so to pick one is to pick names for the colors. That is free
+    the first time. Two clusters that each picked their own may not fit together under any shift.
+    """
+    cluster = couplings.last.u if couplings.last else couplings.reference
+    touching = (couplings.pairs == cluster).any(axis=1)
+    return couplings.pairs[touching] if touching.any() else couplings.pairs
+
+
+def _surest(shares: Reals, permitted: np.ndarray, by_lead: bool, rng: np.random.Generator) -> tuple[int, int]:
+    """The pair and the t with the largest share, or with the largest lead over that pair's next best t."""
+    scores = np.where(permitted, shares + _TIE, 0)
+    scores /= scores.sum(axis=1, keepdims=True)
+    if by_lead:
+        scores -= np.sort(scores, axis=1)[:, -2:-1]
+    scores[~permitted] = -np.inf
+    return divmod(int(rng.choice(np.flatnonzero(scores > scores.max() - _TIE))), shares.shape[1])
