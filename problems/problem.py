@@ -214,26 +214,31 @@ class Problem:
         return graph
 
     def to_document(self) -> dict[str, Any]:
-        """Plain JSON data. Vertex names become their `labels`."""
+        """Plain JSON data. Vertex names other than text, integers and tuples of those become `labels`."""
         return {
             "name": self.name,
-            "vertices": list(self.labels),
+            "vertices": list(self.nodes if all(map(_survives_json, self.nodes)) else self.labels),
             "edges": self.edges.tolist(),
             "weights": self.weights.tolist() if self.weighted else None,
             "colors": self.colors,
+            "colors_given": self.requested_colors is not None,
             "allowed": [[vertex, list(palette)] for vertex, palette in sorted(self.allowed.items())],
+            "notes": list(self.notes),
         }
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> Problem:
-        return cls.from_edges(
-            document["vertices"],
+        problem = cls.from_edges(
+            [_as_node(name) for name in document["vertices"]],
             document["edges"],
-            document["colors"],
+            document["colors"] if document["colors_given"] else None,
             weights=document["weights"],
             allowed=dict(document["allowed"]),
             name=document["name"],
+            notes=document["notes"],
         )
+        problem.colors = document["colors"]
+        return problem
 
     def __repr__(self) -> str:
         return f"Problem({self.name!r}, vertices={self.size}, edges={len(self.edges)}, colors={self.colors})"
@@ -241,6 +246,14 @@ class Problem:
 
 def _is_whole(value: object) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def _survives_json(node: Any) -> bool:
+    return type(node) in (str, int) or (type(node) is tuple and all(map(_survives_json, node)))
+
+
+def _as_node(name: Any) -> Hashable:
+    return tuple(map(_as_node, name)) if isinstance(name, list) else name
 
 
 def _simplify(
