@@ -1,0 +1,1 @@
+"""The record of every run: a hash-chained history, and tables that hold its present state."""
