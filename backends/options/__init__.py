@@ -3,8 +3,13 @@
 from pydantic import Field
 
 from backends.options.annealing import AnnealerOptions
+from backends.options.base import OptionGroup
 from backends.options.gates import GateOptions
 
 
-class BackendOptions(GateOptions, AnnealerOptions):
+class ConnectionOptions(OptionGroup):
     timeout: float = Field(60.0, gt=0, description="Seconds to wait for one reply from a provider.")
+
+
+class BackendOptions(ConnectionOptions, GateOptions, AnnealerOptions):
+    """An adapter reads those that concern it."""

@@ -1,6 +1,10 @@
 """Everything that defines a run besides its problem, as one typed value."""
 
-from backends.options import BackendOptions
+from pydantic import BaseModel
+
+from backends.options import BackendOptions, ConnectionOptions
+from backends.options.annealing import AnnealerOptions
+from backends.options.gates import GateOptions
 from orchestrator.options.anneal import AnnealOptions
 from orchestrator.options.general import GeneralOptions, SpendingOptions
 from orchestrator.options.hierarchical import HierarchicalOptions
@@ -24,3 +28,18 @@ class RunOptions(
     BackendOptions,
 ):
     """The options of one run. An unknown name is an error, so a typo never reaches a paid device."""
+
+
+GROUPS: dict[str, list[type[BaseModel]]] = {
+    "The run": [GeneralOptions, ConnectionOptions],
+    "Spending": [SpendingOptions],
+    "Around any method": [ShapingOptions],
+    "QAOA": [QaoaOptions],
+    "Gate devices": [GateOptions],
+    "Annealing": [AnnealOptions, AnnealerOptions],
+    "Hierarchical": [HierarchicalOptions],
+    "RQAOA and SDP": [RqaoaOptions],
+    "Feasibility labeling": [QflOptions],
+    "Measurement-based": [ZenoOptions],
+}
+"""The same options under the headings of --help and settings.toml."""

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from backends.options.base import OptionGroup
 
@@ -30,6 +30,11 @@ class GeneralOptions(OptionGroup):
         None, gt=0, description="Cost of a vertex without one color; by default enough to rule it out."
     )
     tag: tuple[str, ...] = Field((), description="A label to find the run by; it stays in the ledger.")
+
+    @field_validator("tag", mode="before")
+    @classmethod
+    def _one_or_many(cls, tag: object) -> object:
+        return (tag,) if isinstance(tag, str) else tag
 
 
 class SpendingOptions(OptionGroup):
