@@ -1,0 +1,203 @@
+"""One go at a run, by the process that holds its claim. A new run and a resumed one take the same path."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from backends.contract import Backend, Device
+from backends.documents import to_json
+from backends.errors import BackendError, Unsupported
+from orchestrator.dispatch.budget import Budget, Caps
+from orchestrator.dispatch.context import RunContext
+from orchestrator.dispatch.courier import Courier
+from orchestrator.dispatch.jobs import IN_DOUBT, LIVE, NOTHING_SPENT, JobBook, jobs_of, standing
+from orchestrator.dispatch.line import Line
+from orchestrator.dispatch.live import LiveSource, Patience
+from orchestrator.dispatch.placement import place
+from orchestrator.dispatch.records import recall
+from orchestrator.dispatch.results import solve
+from orchestrator.dispatch.signals import Cancelled, Detached, JobFailed, Stalled
+from orchestrator.errors import LedgerError, QolorError, RunError
+from orchestrator.ledger import schema
+from orchestrator.ledger.history import Writer
+from orchestrator.ledger.queries import OPEN
+from orchestrator.ledger.store import Ledger
+from orchestrator.observer import Observer
+from orchestrator.reports.wording import counted
+from orchestrator.run import load_run
+from orchestrator.settings import Settings
+from problems.errors import InputError
+
+_CANCEL_POLLS = 4
+
+
+class Attempt:
+    def __init__(self, ledger: Ledger, run_id: str, settings: Settings, observer: Observer) -> None:
+        self.ledger, self.run_id, self.settings, self.observer = ledger, run_id, settings, observer
+        with ledger.read() as reader:
+            self.run = recall(reader, run_id)
+        self.line = Line(self.run.row.backend, settings, observer)
+        self.courier: Courier | None = None
+        if self.run.device:
+            self._hire(self.run.device, partial(self._reopen, self.run.device))
+
+    def carry_out(self, patience: Patience) -> None:
+        """Take the run as far as it goes. However it stops, the ledger says why."""
+        try:
+            if self.run.row.status in OPEN:
+                self._replay(patience)
+            else:
+                self.tidy(abandoned=True)
+        except Detached:
+            self._set_status("waiting")
+        except Cancelled:
+            self.cancel(abandoned=True)
+        except KeyboardInterrupt:
+            self._set_status("waiting", "interrupted")
+            self.observer.warn(f"interrupted; nothing is lost. Go on with `qolor resume {self.run_id}`.")
+            raise
+        except LedgerError:
+            raise
+        except Exception as error:
+            raise self._stopped_by(error) from (error if os.environ.get("QOLOR_DEBUG") else None)
+        finally:
+            self.close()
+
+    def cancel(self, *, abandoned: bool) -> None:
+        """This needs no claim: a process that is waiting on the run sees the new status and leaves."""
+        self._set_status("cancelled")
+        if self.courier:
+            self.courier.book = JobBook(self.ledger, self.run_id)
+            self.tidy(abandoned=abandoned, stop=True)
+
+    def tidy(self, *, abandoned: bool, stop: bool = False) -> None:
+        """Follow up the jobs that the method does not wait for, so that their results and bills come in."""
+        if not (courier := self.courier):
+            return
+        jobs = [job for job in courier.book.jobs if not job.settled]
+        try:
+            self._look_for_lost_jobs(courier, 0, abandoned=abandoned)
+            if stop or self.run.row.status == "cancelled":
+                for job in jobs:
+                    if job.status in LIVE:
+                        courier.stop(job)
+            courier.poll_for_a_while(jobs, _CANCEL_POLLS)
+            courier.await_bills(jobs)
+        except (BackendError, Stalled) as error:
+            self.line.warn(str(error))
+        if left := sum(job.status in LIVE + IN_DOUBT for job in jobs):
+            self.observer.warn(
+                f"run {self.run_id} has {counted(left, 'job')} out; `qolor resume` asks again."
+            )
+
+    def close(self) -> None:
+        if self.courier:
+            with suppress(BackendError):
+                self.courier.close()
+
+    def _replay(self, patience: Patience) -> None:
+        self._set_status("running")
+        method = self.run.row.method if self.run.row.simulated is not None else self._place()
+        if self.courier:
+            self._look_for_lost_jobs(self.courier, self.settings.search_seconds, abandoned=True)
+        row, options = self.run.row, self.run.options
+        budget = Budget(self.run_id, row.sweep, Caps.from_text(row.caps), self.settings)
+        source = LiveSource(self.ledger, options, budget, self.courier, patience, self.observer)
+        result = solve(self.run.subject, method, RunContext(options, source, self.observer, self.run.device))
+        with self.ledger.write() as writer:
+            summary = {name: result.get(name) for name in ("colors", "valid", "success_probability")}
+            self._change(
+                writer, status="completed", error=None, result=writer.put_document(result), **summary
+            )
+        if self.courier and any(job.status in LIVE for job in self.courier.book.jobs):
+            self.tidy(abandoned=True)
+
+    def _place(self) -> str:
+        """The device is fixed before any job exists, so a fallback can never follow a submission."""
+        placed = place(self.run.subject, self.run.options, self.line)
+        device, backend = placed.device, placed.backend
+        with self.ledger.write() as writer:
+            self._change(
+                writer,
+                method=placed.method,
+                device=device and device.name,
+                simulated=device.simulated if device else True,
+                fallback_reason=placed.fallback_reason,
+                description=device and writer.put(self.line.scrub(to_json(device)).encode()),
+            )
+        if self.run.row.method == "auto":
+            self.observer.inform(f"auto chose --method {placed.method}")
+        if placed.fallback_reason:
+            self.observer.warn(
+                f"{placed.fallback_reason}; running on a local simulator instead. This is not a hardware result."
+            )
+        if device and backend:
+            self.run = replace(self.run, device=device)
+            self._hire(device, lambda: backend)
+        return placed.method
+
+    def _hire(self, device: Device, connect: Callable[[], Backend]) -> None:
+        self.courier = Courier(JobBook(self.ledger, self.run_id), self.line, device, connect)
+
+    def _reopen(self, device: Device) -> Backend:
+        provider = self.line.provider
+        options = self.run.options.model_copy(update={"timeout": self.settings.timeout})
+        if not device.local:
+            return provider.connect(device.name, None, options)
+        try:
+            return provider.simulator(self.line.device_name, options)
+        except Unsupported:
+            return provider.simulator(None, options)
+
+    def _look_for_lost_jobs(self, courier: Courier, seconds: float, *, abandoned: bool) -> None:
+        """Under the run's claim, a job still `submitting` was left so by a process that died."""
+        jobs = courier.book.jobs
+        needed = [job for attempts in courier.book.by_step.values() for job in standing(attempts)]
+        courier.search(needed, seconds)
+        courier.search([job for job in jobs if job.status == "unknown" and job not in needed], 0)
+        for job in jobs:
+            if abandoned and job.status == "submitting":
+                courier.book.move(job, status="unknown", reason="the process ended during the submission")
+
+    def _stopped_by(self, error: Exception) -> Exception:
+        """A run with remote jobs stays resumable unless one of them has failed for good."""
+        expected = isinstance(error, InputError | BackendError | QolorError)
+        message = self.line.scrub(
+            error if expected else f"unexpected {type(error).__name__}: {error}\nQOLOR_DEBUG=1 shows where."
+        )
+        invested = self.courier is not None and not self.courier.device.local and bool(self.courier.book.jobs)
+        if invested and not isinstance(error, JobFailed):
+            self._set_status("waiting", message)
+            message += f"\nIt is saved: `qolor resume {self.run_id}` goes on, `qolor cancel` ends it."
+        else:
+            self._set_status("failed", message)
+            if isinstance(error, InputError | Unsupported):
+                return InputError(message)
+        with self.ledger.read() as reader:
+            return RunError(message, load_run(reader, self.run_id))
+
+    def _set_status(self, status: str, error: str | None = None) -> None:
+        if self.courier:
+            self.courier.book.flush()
+        with self.ledger.write() as writer:
+            row = writer.row(schema.runs, self.run_id)
+            if (row.status, row.error) != (status, error):
+                self._change(writer, status=status, error=error)
+            if status not in OPEN:
+                self._drop_unsent_jobs(writer, status, error)
+
+    def _drop_unsent_jobs(self, writer: Writer, status: str, error: str | None) -> None:
+        for job in jobs_of(writer, self.run_id):
+            if job.status == "prepared" or (job.local and not job.settled):
+                ending = {"status": "cancelled", "reason": "never sent"}
+                if job.status != "prepared":
+                    ending = {"status": status, "reason": error or "stopped"}
+                writer.update(schema.jobs, self.run_id, job.id, ending | NOTHING_SPENT)
+
+    def _change(self, writer: Writer, **changes: Any) -> None:
+        """A run that has ended stays as it ended, even if this process has yet to hear of it."""
+        if writer.row(schema.runs, self.run_id).status in OPEN:
+            writer.update(schema.runs, self.run_id, self.run_id, changes)

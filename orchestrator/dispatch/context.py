@@ -1,0 +1,74 @@
+"""What a method sees of its run. The same context serves a live run, a preview and an audit's replay."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from backends.contract import Device
+from backends.programs import Program
+from orchestrator.methods.contract import Reading
+from orchestrator.observer import Observer
+from orchestrator.options import RunOptions
+
+T = TypeVar("T")
+
+
+class Source(Protocol):
+    """Where steps and samples come from, under their full keys."""
+
+    def step(self, key: str, compute: Callable[[], Any]) -> Any: ...
+
+    def readings(self, programs: Mapping[str, Program], shots: int) -> dict[str, Reading]: ...
+
+
+def derived_seed(seed: int | None, key: str) -> int:
+    return int.from_bytes(hashlib.sha256(f"{seed}/{key}".encode()).digest()[:16])
+
+
+@dataclass(frozen=True)
+class RunContext:
+    options: RunOptions
+    source: Source
+    observer: Observer
+    described: Device | None
+    prefix: str = ""
+
+    @property
+    def device(self) -> Device:
+        if self.described is None:
+            raise LookupError("this run has no device, since its method asked for none")
+        return self.described
+
+    def step(self, key: str, compute: Callable[[], T]) -> T:
+        return self.source.step(self.prefix + key, compute)
+
+    def sample(self, key: str, program: Program, shots: int | None = None) -> Reading:
+        return self.sample_all({key: program}, shots)[key]
+
+    def sample_all(self, programs: Mapping[str, Program], shots: int | None = None) -> dict[str, Reading]:
+        if not programs:
+            return {}
+        keyed = {self.prefix + key: program for key, program in programs.items()}
+        readings = self.source.readings(keyed, shots or self.options.shots)
+        return {key: readings[self.prefix + key] for key in programs}
+
+    def rng(self, key: str) -> np.random.Generator:
+        return np.random.default_rng(derived_seed(self.options.seed, self.prefix + key))
+
+    def scoped(self, prefix: str, **changes: Any) -> RunContext:
+        if strangers := changes.keys() - RunOptions.model_fields.keys():
+            raise TypeError(f"not options: {sorted(strangers)}")
+        options = self.options.model_copy(update=changes) if changes else self.options
+        return replace(self, options=options, prefix=f"{self.prefix}{prefix}/" if prefix else self.prefix)
+
+    def progress(self, label: str, total: int | None = None) -> AbstractContextManager[Callable[[], None]]:
+        return self.observer.progress(label, total)
+
+    def warn(self, message: str) -> None:
+        self.observer.warn(message)

@@ -1,0 +1,170 @@
+"""Moving jobs through their states: sending each at most once, finding it again, collecting what it gave."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
+from functools import cached_property, partial
+
+from backends.contract import Backend, Compiled, Device, Status, Submission
+from backends.documents import from_json
+from backends.errors import BackendError, OutcomeUnknown, Refused, Unsupported
+from orchestrator.dispatch.jobs import ENDED, IN_DOUBT, LIVE, NOTHING_SPENT, Job, JobBook
+from orchestrator.dispatch.line import Line
+from orchestrator.dispatch.prices import cost
+from orchestrator.dispatch.signals import Stalled
+from orchestrator.ledger.history import Writer, now
+from orchestrator.ledger.packing import pack_json, pack_samples
+
+_UNRECOGNIZED_POLLS = 5
+_BILLING_POLLS = 3
+_PAUSE_GROWTH, _LONGEST_PAUSE = 1.5, 30  # times poll_seconds
+
+
+class Courier:
+    def __init__(self, book: JobBook, line: Line, device: Device, connect: Callable[[], Backend]) -> None:
+        self.book, self.line, self.device = book, line, device
+        self._connect = connect
+        self._unrecognized: Counter[str] = Counter()
+
+    @cached_property
+    def backend(self) -> Backend:
+        """Opened on first use: a run whose jobs are all in needs no account to finish."""
+        return self.line.patiently(self._connect)
+
+    def send(self, job: Job, guard: Callable[[Writer], None]) -> None:
+        """Submit a prepared job. It is tried again only after an answer which shows that no job exists."""
+        backend, submission = self.backend, self._submission(job)
+
+        def attempt() -> None:
+            if not self.book.move(job, guard, status="submitting", month=now()[:7], reason=None):
+                return
+            try:
+                provider_job_id = backend.submit(submission)
+            except (Refused, Unsupported) as refusal:
+                self.book.move(job, status="failed", reason=self.line.scrub(refusal), **NOTHING_SPENT)
+            except Exception as error:
+                never_arrived = isinstance(error, BackendError) and not isinstance(error, OutcomeUnknown)
+                status = "prepared" if never_arrived else "unknown"
+                self.book.move(job, status=status, reason=self.line.scrub(error))
+                if never_arrived:
+                    raise
+            else:
+                self.book.move(job, status="queued", provider_job_id=provider_job_id)
+
+        self.line.patiently(attempt)
+
+    def search(self, jobs: Sequence[Job], seconds: float) -> None:
+        """Adopt the jobs in doubt that the provider turns out to have, looking for up to `seconds`."""
+        deadline = time.monotonic() + seconds
+        for pause in self.pauses():
+            for job in jobs:
+                if job.status in IN_DOUBT:
+                    found = self.line.patiently(partial(self.backend.find, self._submission(job)))
+                    if found is not None:
+                        self.book.move(job, status="queued", provider_job_id=found, reason=None)
+            left = deadline - time.monotonic()
+            if left <= 0 or not any(job.status in IN_DOUBT for job in jobs):
+                return
+            time.sleep(min(pause, left))
+
+    def poll(self, job: Job) -> None:
+        """Ask once about a live job, and store its result if it has one."""
+        status = self._status(job)
+        if status.state == "unrecognized":
+            self._unrecognized[job.id] += 1
+            if self._unrecognized[job.id] >= _UNRECOGNIZED_POLLS:
+                raise Stalled(
+                    f"{self.line.name} reports job {job.provider_job_id} as {status.reason!r}, a state that "
+                    "qolor does not know.\nLook at the job in the provider's console."
+                )
+            return
+        self._unrecognized.pop(job.id, None)
+        if status.state == "completed":
+            self._collect(job, status)
+        elif status.state in ENDED:
+            reason = status.reason and self.line.scrub(status.reason)
+            self.book.move(
+                job, status=status.state, reason=reason, **self._bill(job, 0, status.billed_seconds)
+            )
+        elif status.state != job.status:
+            self.book.move(job, status=status.state)
+
+    def stop(self, job: Job) -> None:
+        self.line.patiently(partial(self.backend.cancel, str(job.provider_job_id)))
+
+    def await_bills(self, jobs: Sequence[Job]) -> None:
+        """A charge may trail the result. One still pending after a few polls waits for a resume."""
+        for _, pause in zip(range(_BILLING_POLLS), self.pauses(), strict=False):
+            for job in jobs:
+                unbilled = job.status in ENDED and not job.settled
+                if unbilled and (seconds := self._status(job).billed_seconds) is not None:
+                    self.book.move(job, **self._bill(job, job.returned_shots or 0, seconds))
+            if all(job.settled for job in jobs if job.status in ENDED):
+                return
+            time.sleep(pause)
+
+    def poll_all(self, jobs: Sequence[Job]) -> None:
+        """One round. Trouble with one job does not keep the others' results out of the ledger."""
+        trouble: Exception | None = None
+        for job in jobs:
+            try:
+                if job.status in LIVE:
+                    self.poll(job)
+            except (Refused, Stalled) as error:
+                trouble = trouble or error
+        if trouble:
+            raise trouble
+
+    def poll_for_a_while(self, jobs: Sequence[Job], rounds: int) -> None:
+        for _, pause in zip(range(rounds), self.pauses(), strict=False):
+            self.poll_all(jobs)
+            if not any(job.status in LIVE for job in jobs):
+                return
+            time.sleep(pause)
+
+    def pauses(self) -> Iterator[float]:
+        factor = 1.0
+        while True:
+            yield self.line.settings.poll_seconds * factor
+            factor = min(factor * _PAUSE_GROWTH, _LONGEST_PAUSE)
+
+    def close(self) -> None:
+        self.book.flush()
+        if "backend" in vars(self):
+            self.backend.close()
+
+    def _status(self, job: Job) -> Status:
+        return self.line.patiently(partial(self.backend.poll, str(job.provider_job_id)))
+
+    def _collect(self, job: Job, status: Status) -> None:
+        result = self.line.patiently(
+            partial(self.backend.fetch, str(job.provider_job_id), self._submission(job))
+        )
+        seconds = status.billed_seconds if result.billed_seconds is None else result.billed_seconds
+        self.book.move(
+            job,
+            status="completed",
+            samples=pack_samples(result.samples),
+            returned_shots=result.samples.shots,
+            details=self.line.scrub(pack_json(result.details).decode()).encode(),
+            **self._bill(job, job.shots, seconds),
+        )
+
+    def _bill(self, job: Job, shots: int, seconds: float | None) -> dict[str, float | bool | None]:
+        """The actual charge. Where it cannot be known it stays None, and the reservation counts instead."""
+        if job.local:
+            return dict(NOTHING_SPENT)
+        seconds = None if seconds is None else float(seconds)
+        priced_by_time = not (job.rates.per_shot or job.rates.per_task)
+        return {
+            "actual_seconds": seconds,
+            "actual_usd": cost(job.rates, shots, seconds) if shots or priced_by_time else None,
+            "settled": seconds is not None or not self.device.stops_at_limit,
+        }
+
+    def _submission(self, job: Job) -> Submission:
+        with self.book.ledger.read() as reader:
+            compiled = from_json(Compiled, reader.blob(job.compiled))
+        limit = job.reserved_seconds if self.device.stops_at_limit else None
+        return Submission(job.key, compiled, job.shots, job.seed, datetime.fromisoformat(job.created), limit)

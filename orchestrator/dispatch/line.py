@@ -1,0 +1,71 @@
+"""The line to one provider: patient with reads, and never letting a secret through."""
+
+import os
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+from tenacity import (
+    RetryCallState,
+    Retrying,
+    retry_if_exception_type,
+    stop_after_attempt,
+    wait_random_exponential,
+)
+
+from backends.contract import Provider
+from backends.errors import Transient
+from backends.registry import load_provider, split_backend
+from orchestrator.observer import Observer
+from orchestrator.settings import LabSettings
+
+T = TypeVar("T")
+
+_LONGEST_BACKOFF = 60  # times backoff_seconds
+_LONGEST_RETRY_AFTER = 300.0  # seconds; past this it is better to stop, and resume later
+_SECRET_VARIABLES = ("QISKIT_IBM_TOKEN", "DWAVE_API_TOKEN", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN")
+_SHORTEST_SECRET = 6  # striking out less would mangle ordinary words
+
+
+class Line:
+    def __init__(self, backend: str, settings: LabSettings, observer: Observer) -> None:
+        self.name, self.device_name = split_backend(backend)
+        self.settings, self._observer = settings, observer
+
+    @cached_property
+    def provider(self) -> Provider:
+        return load_provider(self.name)
+
+    def patiently(self, call: Callable[[], T]) -> T:
+        """Repeat a call while it raises `Transient`, which promises that it did no harm."""
+        jitter = wait_random_exponential(
+            self.settings.backoff_seconds, self.settings.backoff_seconds * _LONGEST_BACKOFF
+        )
+        spent = stop_after_attempt(self.settings.retries + 1)
+        return Retrying(
+            retry=retry_if_exception_type(Transient),
+            stop=lambda state: spent(state) or _retry_after(state) > _LONGEST_RETRY_AFTER,
+            wait=lambda state: _retry_after(state) + jitter(state),
+            before_sleep=lambda state: self._observer.inform(
+                f"{self.name} is busy or out of reach; trying again in {state.upcoming_sleep:.1f} s"
+            ),
+            reraise=True,
+        )(call)
+
+    def scrub(self, text: object) -> str:
+        """A provider may quote a credential back in an error."""
+        loaded = self.provider.secrets() if "provider" in vars(self) else ()
+        clean = str(text)
+        secrets = [*loaded, *(os.environ.get(name, "") for name in _SECRET_VARIABLES)]
+        for secret in sorted(filter(None, secrets), key=len, reverse=True):
+            if len(secret) >= _SHORTEST_SECRET:
+                clean = clean.replace(secret, "[secret]")
+        return clean
+
+    def warn(self, message: str) -> None:
+        self._observer.warn(self.scrub(message))
+
+
+def _retry_after(state: RetryCallState) -> float:
+    error = state.outcome.exception() if state.outcome else None
+    return max(0.0, getattr(error, "retry_after", None) or 0.0)

@@ -1,0 +1,130 @@
+"""Compiling and pricing without running: the method is stopped at its first request for samples."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from backends.contract import Cache, Compiled, Device
+from backends.programs import Program
+from orchestrator.dispatch.context import RunContext
+from orchestrator.dispatch.line import Line
+from orchestrator.dispatch.placement import Subject, place
+from orchestrator.dispatch.prices import price_of, total
+from orchestrator.dispatch.quotes import Quote, quote
+from orchestrator.dispatch.results import solve
+from orchestrator.ledger.packing import pack_json
+from orchestrator.methods.contract import Reading
+from orchestrator.methods.registry import asks_once
+from orchestrator.observer import Observer
+from orchestrator.options import RunOptions
+from problems.errors import InputError
+from problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class Preview:
+    """What a run would send first. On a simulator, the cost is what the real device would charge."""
+
+    method: str
+    backend: str
+    device: Device | None
+    fallback_reason: str | None
+    quotes: tuple[Quote, ...]
+    whole: bool
+    """False if the method goes on to ask for more, so that the cost is only a lower bound."""
+
+    @property
+    def metrics(self) -> dict[str, Any]:
+        """Those of the widest program."""
+        return max(
+            (each.compiled.metrics for each in self.quotes), key=lambda m: m.get("qubits", 0), default={}
+        )
+
+    @property
+    def estimated_usd(self) -> float | None:
+        return total(part.usd for each in self.quotes for part in each.parts)
+
+    @property
+    def estimated_seconds(self) -> float | None:
+        return total(part.seconds for each in self.quotes for part in each.parts)
+
+    @property
+    def text(self) -> str:
+        """The one compiled program: OpenQASM 3, or JSON with a QUBO and its embedding."""
+        if len(self.quotes) != 1:
+            raise InputError(
+                f"--method {self.method} begins with {len(self.quotes)} programs, and a file holds one.\n"
+                "Use --method qaoa or anneal; or run it, then `qolor show RUN --job JOB --program FILE`."
+            )
+        return portable_text(self.quotes[0].compiled, self.backend)
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = [part for each in self.quotes for part in each.parts]
+        return {
+            "method": self.method,
+            "backend": {
+                "requested": self.backend,
+                "device": self.device and self.device.name,
+                "simulated": self.device.simulated if self.device else True,
+                "fallback_reason": self.fallback_reason,
+            },
+            "programs": len(self.quotes),
+            "job_count": len(parts),
+            "shots": sum(part.shots for part in parts),
+            "metrics": self.metrics,
+            "cost": {
+                "estimated_usd": self.estimated_usd,
+                "estimated_seconds": self.estimated_seconds,
+                "lower_bound": not self.whole,
+            },
+        }
+
+
+def portable_text(compiled: Compiled, backend: str) -> str:
+    """The local backend keeps circuits in a form of its own, which is quicker to make than OpenQASM."""
+    if backend.partition(":")[0] != "local":
+        return compiled.text
+    from backends.local.export import as_qasm
+
+    return as_qasm(compiled)
+
+
+class _Asked(BaseException):
+    def __init__(self, programs: Mapping[str, Program], shots: int) -> None:
+        self.programs, self.shots = programs, shots
+
+
+class _FirstRequest:
+    def step(self, key: str, compute: Callable[[], Any]) -> Any:
+        return json.loads(pack_json(compute()))
+
+    def readings(self, programs: Mapping[str, Program], shots: int) -> dict[str, Reading]:
+        raise _Asked(programs, shots)
+
+
+def preview(
+    subject: Subject, options: RunOptions, line: Line, cache: Cache, observer: Observer, *, train: bool
+) -> Preview:
+    placed = place(subject, options, line, compile_only=True)
+    backend, device = placed.backend, placed.device
+    whole = device is None or not isinstance(subject, Problem) or asks_once(placed.method, options)
+    quotes: list[Quote] = []
+    if backend and device:
+        quick = (
+            options if train or options.train == "device" else options.model_copy(update={"train": "none"})
+        )
+        try:
+            solve(subject, placed.method, RunContext(quick, _FirstRequest(), observer, device))
+        except _Asked as asked:
+            price = price_of(line.name, device, line.settings.prices)
+            with observer.progress(f"compiling for {device.name}", len(asked.programs)) as advance:
+                for program in asked.programs.values():
+                    quotes.append(
+                        line.patiently(partial(quote, backend, device, price, program, asked.shots, cache))
+                    )
+                    advance()
+        finally:
+            backend.close()
+    return Preview(placed.method, options.backend, device, placed.fallback_reason, tuple(quotes), whole)

@@ -1,0 +1,133 @@
+"""A run's own row: what it began with, and how to get that back."""
+
+import json
+import platform
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+from backends.contract import Device
+from backends.documents import from_json, to_json
+from backends.programs import Program
+from orchestrator.dispatch.budget import Caps
+from orchestrator.dispatch.line import Line
+from orchestrator.dispatch.placement import SUBMIT, Subject
+from orchestrator.ledger import schema
+from orchestrator.ledger.history import Reader, Writer, digest_of, now
+from orchestrator.options import RunOptions
+from orchestrator.settings import LabSettings
+from problems.problem import Problem
+
+_PACKAGES = ("qolor", "numpy", "scipy", "numba", "networkx", "gcol", "python-sat", "scs")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a run comes from, when that is more than one command."""
+
+    name: str | None = None
+    """The file of a user's own program."""
+    rerun_of: str | None = None
+    sweep: str | None = None
+    cell: str | None = None
+    """A sweep's name for this run."""
+    sweep_cost: float | None = None
+    sweep_qpu_seconds: float | None = None
+
+
+@dataclass(frozen=True)
+class Recorded:
+    row: Any
+    subject: Subject
+    options: RunOptions
+    device: Device | None
+    versions: dict[str, str]
+
+
+def new_run_id() -> str:
+    return secrets.token_hex(8)
+
+
+def record_run(
+    writer: Writer, run_id: str, subject: Subject, options: RunOptions, line: Line, origin: Origin
+) -> None:
+    if options.seed is None:
+        options = options.model_copy(update={"seed": secrets.randbelow(2**31)})
+    setup = {
+        "options": options.model_dump(mode="json"),
+        "settings": line.settings.model_dump(mode="json", include=set(LabSettings.model_fields) - {"ledger"}),
+        "versions": versions(line.provider.packages),
+        "rerun_of": origin.rerun_of,
+    }
+    if isinstance(subject, Problem):
+        about = {
+            "graph": subject.name,
+            "method": options.method,
+            "problem": writer.put_document(subject.to_document()),
+        }
+    else:
+        about = {
+            "graph": origin.name or subject.kind,
+            "method": SUBMIT,
+            "program": writer.put(to_json(subject).encode()),
+        }
+    caps = Caps(options.max_cost, options.max_qpu_seconds, origin.sweep_cost, origin.sweep_qpu_seconds)
+    row = {
+        "id": run_id,
+        "created": now(),
+        "status": "running",
+        "backend": options.backend,
+        "provider": line.name,
+        "caps": caps.to_text(),
+        "sweep": origin.sweep,
+        "cell": origin.cell,
+        "setup": writer.put_document(setup),
+    }
+    writer.insert(schema.runs, run_id, row | about)
+    for index, tag in enumerate(dict.fromkeys(options.tag)):
+        writer.insert(schema.tags, run_id, {"id": f"{run_id}-{index}", "run_id": run_id, "name": tag})
+
+
+def recall(reader: Reader, run_id: str) -> Recorded:
+    row = reader.row(schema.runs, run_id)
+    setup = reader.document(row.setup)
+    if row.problem:
+        subject = Problem.from_document(reader.document(row.problem))
+    else:
+        subject = from_json(Program, reader.blob(row.program))
+    device = from_json(Device, reader.blob(row.description)) if row.description else None
+    return Recorded(
+        row, subject, RunOptions.model_validate_json(json.dumps(setup["options"])), device, setup["versions"]
+    )
+
+
+def versions(extra: Sequence[str] = ()) -> dict[str, str]:
+    found = {name: _version(name) for name in (*_PACKAGES, *extra)}
+    installed = {name: number for name, number in found.items() if number}
+    return {"python": platform.python_version(), "qolor-source": _source_digest(), **installed}
+
+
+@cache
+def _source_digest() -> str:
+    """Installs from two commits can share a version number."""
+    root = Path(__file__).parents[2]
+    files = [
+        path
+        for package in ("backends", "orchestrator", "problems")
+        for path in (root / package).rglob("*.py")
+    ]
+    return digest_of(b"".join(path.read_bytes() for path in sorted(files) if "migrations" not in path.parts))[
+        :12
+    ]
+
+
+@cache
+def _version(package: str) -> str | None:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return None

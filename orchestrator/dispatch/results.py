@@ -1,0 +1,71 @@
+"""A run's result as the ledger keeps it. Validity is decided here, from the graph, and not by the method."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from backends.programs import Program, Qubo
+from orchestrator.dispatch.placement import Subject
+from orchestrator.ledger.packing import pack_json
+from orchestrator.methods.contract import Context, Outcome
+from orchestrator.methods.registry import load_method
+from problems.coloring import Coloring, Verdict, check
+from problems.problem import Problem
+
+_MOST_LISTED = 20
+
+
+def solve(subject: Subject, method: str, context: Context) -> dict[str, Any]:
+    if isinstance(subject, Problem):
+        result = _colored(subject, load_method(method).solve(subject, context))
+    else:
+        result = _sampled(subject, context)
+    # JSON has no NaN or infinity, and other programs read this.
+    return json.loads(pack_json(result), parse_constant=lambda _: None)
+
+
+def judge(problem: Problem, coloring: Coloring) -> Verdict:
+    """Where the user gave no k, a coloring may use as many colors as it likes."""
+    if problem.requested_colors is None and coloring.max() >= problem.colors:
+        problem = problem.with_colors(int(coloring.max()) + 1)
+    return check(problem, coloring)
+
+
+def _colored(problem: Problem, outcome: Outcome) -> dict[str, Any]:
+    coloring = None if outcome.coloring is None else np.asarray(outcome.coloring)
+    verdict = None if coloring is None else judge(problem, coloring)
+    return {
+        "coloring": coloring,
+        "colors": verdict.colors if verdict else None,
+        "valid": bool(verdict and verdict.valid),
+        "conflicts": verdict.conflicts if verdict else None,
+        "source": outcome.source,
+        "encoding": outcome.encoding,
+        "success_probability": outcome.success_probability,
+        "random_baseline": outcome.random_baseline,
+        "evidence": asdict(outcome.evidence) if outcome.evidence else None,
+        "metrics": outcome.metrics,
+        "details": outcome.details,
+        "notes": outcome.notes,
+    }
+
+
+def _sampled(program: Program, context: Context) -> dict[str, Any]:
+    """The likeliest strings of a circuit, or the lowest of a QUBO. Character i is bit i."""
+    reading = context.sample("program", program)
+    bits, counts = reading.samples.bits, reading.samples.counts
+    metrics, columns, rank = dict(reading.metrics), {"count": counts}, -counts.astype(float)
+    if isinstance(program, Qubo):
+        rank = np.zeros(len(bits))
+        for term, coefficient in program.cost.products:
+            rank += coefficient * bits[:, list(term)].all(axis=1)
+        columns["energy"], metrics["lowest_energy"] = rank, rank.min(initial=math.inf)
+    listed = [
+        {"bits": "".join(map(str, bits[row])), **{name: values[row] for name, values in columns.items()}}
+        for row in np.argsort(rank, kind="stable")[:_MOST_LISTED]
+    ]
+    metrics["distinct_samples"] = len(bits)
+    return {"source": "sample", "metrics": metrics, "details": {**reading.details, "top_samples": listed}}

@@ -1,0 +1,63 @@
+"""Methods by name, loaded when first used, and the ones that `auto` chooses among."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import cast
+
+import numpy as np
+
+from backends.contract import Needs
+from backends.programs import Kind
+from orchestrator.methods.contract import Context, Method, Outcome
+from orchestrator.options import RunOptions
+from problems.encodings import encode
+from problems.problem import Problem
+
+QUICK_QAOA_QUBITS = 22
+"""Where a backend also anneals, `auto` keeps QAOA for problems that train in seconds."""
+
+
+def load_method(name: str) -> Method:
+    from orchestrator.methods.shaping import shaped
+
+    return shaped(_UnlessSettled(cast(Method, import_module(f"orchestrator.methods.{name}"))))
+
+
+def candidates(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> list[str]:
+    """The methods to try, best first."""
+    if options.method != "auto":
+        return [options.method]
+    if "qaoa" not in kinds:
+        return ["anneal", "hierarchical"]
+    if "qubo" not in kinds or options.encoding == "binary":
+        return ["qaoa", "hierarchical"]
+    quick = encode(problem, options.encoding or "binary").num_bits <= QUICK_QAOA_QUBITS
+    return ["qaoa"] * quick + ["anneal", "hierarchical"]
+
+
+def asks_once(method: str, options: RunOptions) -> bool:
+    """Whether a method's first request for samples is also its last."""
+    repeats = options.minimize or options.reduce or options.train == "device"
+    return method in ("qaoa", "anneal") and not repeats
+
+
+@dataclass(frozen=True)
+class _UnlessSettled:
+    """When every vertex has one possible color there is nothing to decide, and no bit to sample."""
+
+    method: Method
+
+    def needs(self, problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs | None:
+        return None if _settled(problem, options) else self.method.needs(problem, options, kinds)
+
+    def solve(self, problem: Problem, context: Context) -> Outcome:
+        if not _settled(problem, context.options):
+            return self.method.solve(problem, context)
+        coloring = np.array([problem.palette(vertex)[0] for vertex in range(problem.size)])
+        return Outcome(coloring, "classical", notes=("Every vertex has one possible color, so nothing ran.",))
+
+
+def _settled(problem: Problem, options: RunOptions) -> bool:
+    # `exact` goes ahead all the same, since it says whether a coloring is proved impossible.
+    return options.method != "exact" and all(len(problem.palette(v)) == 1 for v in range(problem.size))
