@@ -1,0 +1,117 @@
+"""Whether a run's result follows from its raw samples."""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from backends.documents import to_json
+from backends.programs import Program
+from backends.samples import Samples
+from orchestrator.dispatch.context import RunContext
+from orchestrator.dispatch.jobs import Job, jobs_of, standing
+from orchestrator.dispatch.live import stored_steps
+from orchestrator.dispatch.readings import reading_of
+from orchestrator.dispatch.records import Recorded, recall, versions
+from orchestrator.dispatch.results import judge, solve
+from orchestrator.ledger.history import Reader, digest_of
+from orchestrator.methods.contract import Reading
+from orchestrator.observer import Observer
+from problems.coloring import proper
+from problems.encodings import encode
+from problems.problem import Problem
+
+_REPLAYED = ("coloring", "source", "success_probability")
+
+
+class NotReplayed(Exception):
+    """The run was made by other code than today's, and today's does not retrace it."""
+
+
+def check_result(reader: Reader, run_id: str) -> Iterator[str]:
+    """Say what differs. Samples that cover the graph are decoded afresh; any other run is replayed."""
+    run = recall(reader, run_id)
+    result, source = reader.document(run.row.result), _Stored(reader, run)
+    if isinstance(run.subject, Problem):
+        yield from _recheck(run.subject, result)
+        if result["evidence"]:
+            yield from _redecode(run.subject, result, source)
+            return
+    if source.jobs:
+        yield from _replay(run, result, source)
+
+
+def _recheck(problem: Problem, result: Mapping[str, Any]) -> Iterator[str]:
+    verdict = None if result["coloring"] is None else judge(problem, np.array(result["coloring"]))
+    for name, absent in (("valid", False), ("conflicts", None), ("colors", None)):
+        if result[name] != (found := getattr(verdict, name, absent)):
+            yield f"{name} is recorded as {result[name]}, but checking the coloring gives {found}"
+
+
+def _redecode(problem: Problem, result: Mapping[str, Any], source: "_Stored") -> Iterator[str]:
+    evidence = result["evidence"]
+    encoding = encode(problem.with_colors(evidence["colors"]), evidence["encoding"])
+    readings = [source.reading(key) for key in evidence["keys"]]
+    samples = Samples.merge(
+        [Samples(r.samples.bits[:, : encoding.num_bits], r.samples.counts) for r in readings]
+    )
+    colorings = encoding.decode(samples.bits)
+    share = samples.counts[proper(encoding.problem, colorings)].sum() / sum(r.shots for r in readings)
+    if (claimed := result["success_probability"]) is not None and not math.isclose(share, claimed):
+        yield f"success_probability is recorded as {claimed}, but the raw samples give {share}"
+    if (
+        result["source"] == "sample"
+        and result["coloring"]
+        and not (colorings == result["coloring"]).all(axis=1).any()
+    ):
+        yield "the coloring is recorded as a sample, but no raw sample decodes to it"
+
+
+def _replay(run: Recorded, result: Mapping[str, Any], source: "_Stored") -> Iterator[str]:
+    try:
+        again = solve(run.subject, run.row.method, RunContext(run.options, source, _Silent(), run.device))
+        compared = _REPLAYED if isinstance(run.subject, Problem) else ("details",)
+        differences = [
+            f"replaying the stored samples gives another {n}" for n in compared if again[n] != result[n]
+        ]
+    except LookupError as gap:
+        differences = [f"replaying the stored samples fails: {gap}"]
+    if differences and not versions().items() <= run.versions.items():
+        raise NotReplayed
+    yield from differences
+
+
+class _Silent(Observer):
+    def warn(self, message: str) -> None:
+        """The run's warnings were given when it ran."""
+
+
+class _Stored:
+    """Steps and samples from the ledger alone. Nothing is computed, sent or written."""
+
+    def __init__(self, reader: Reader, run: Recorded) -> None:
+        self._reader, self._options = reader, run.options
+        self._steps = stored_steps(reader, run.row.id)
+        self.jobs: dict[str, list[Job]] = defaultdict(list)
+        for job in jobs_of(reader, run.row.id):
+            self.jobs[job.step].append(job)
+
+    def step(self, key: str, compute: Callable[[], Any]) -> Any:
+        if key not in self._steps:
+            raise LookupError(f"no step {key!r} is stored")
+        return json.loads(self._reader.blob(self._steps[key]))
+
+    def reading(self, key: str) -> Reading:
+        parts = standing(self.jobs[key])
+        if not parts or any(job.samples is None for job in parts):
+            raise LookupError(f"no samples are stored for {key!r}")
+        return reading_of(self._reader, parts, self._options)
+
+    def readings(self, programs: Mapping[str, Program], shots: int) -> dict[str, Reading]:
+        for key, program in programs.items():
+            if any(job.program != digest_of(to_json(program).encode()) for job in self.jobs[key]):
+                raise LookupError(f"the program stored for {key!r} is not the one that the method asks for")
+        return {key: self.reading(key) for key in programs}

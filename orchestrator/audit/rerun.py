@@ -1,0 +1,51 @@
+"""Repeating a run from the ledger, and telling two runs apart."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from orchestrator.dispatch.records import Recorded
+from orchestrator.run import Run
+
+# Leave to spend was given for one run, perhaps by someone else; it does not pass to the next.
+_NOT_INHERITED = {"max_cost", "max_qpu_seconds", "timeout"}
+_RESULTS = (
+    "status",
+    "method",
+    "encoding",
+    "colors",
+    "valid",
+    "conflicts",
+    "source",
+    "shots",
+    "success_probability",
+)
+
+
+def options_to_repeat(run: Recorded, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """On the same backend, the method is the one that ran, whatever `auto` would choose today."""
+    options = run.options.model_dump(exclude=_NOT_INHERITED)
+    if run.row.problem and changes.get("backend", run.options.backend) == run.options.backend:
+        options["method"] = run.row.method
+    return options | dict(changes)
+
+
+def differences(before: Run, after: Run) -> dict[str, dict[str, Any]]:
+    """Each option, version and result that is not the same, with its value `before` and `after`."""
+    old, new = _facts(before), _facts(after)
+    return {
+        name: {"before": old.get(name), "after": new.get(name)}
+        for name in old | new
+        if old.get(name) != new.get(name)
+    }
+
+
+def _facts(run: Run) -> dict[str, Any]:
+    return {
+        **{name: value for name, value in run.options.items() if name not in _NOT_INHERITED},
+        "device": run.backend["device"],
+        "simulated": run.backend["simulated"],
+        **{f"{package} version": number for package, number in run.versions.items()},
+        **{name: getattr(run, name) for name in _RESULTS},
+        "coloring": run.assignment,
+        "top_samples": run.details.get("top_samples"),
+    }

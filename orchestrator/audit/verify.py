@@ -1,0 +1,75 @@
+"""The whole audit of a ledger: its history, its records, its stored values, then each result."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from itertools import chain, islice
+from typing import Any
+
+from sqlalchemy import func, select
+
+from orchestrator.audit.derivation import NotReplayed, check_result
+from orchestrator.audit.integrity import Finding, check_blobs, check_history, check_records, streamed
+from orchestrator.ledger.history import Reader
+from orchestrator.ledger.schema import jobs, runs
+from orchestrator.observer import Observer
+from problems.errors import InputError
+
+MOST_FINDINGS = 1000
+
+
+@dataclass(frozen=True)
+class Audit:
+    head: str
+    """The digest of the whole history. Keep it somewhere else, and give it to a later audit."""
+    events: int
+    runs: int
+    jobs: int
+    findings: tuple[Finding, ...]
+    not_replayed: tuple[str, ...]
+    """Runs whose records and coloring check out, but whose method has changed too much to retrace."""
+
+    @property
+    def ok(self) -> bool:
+        return not self.findings
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"ok": self.ok, **asdict(self)}
+
+
+def verify(reader: Reader, head: str | None, observer: Observer) -> Audit:
+    head = None if head is None else head.strip().lower()
+    if head is not None and not re.fullmatch("[0-9a-f]{64}", head):
+        raise InputError(
+            f"{head!r} is not a head digest.\nGive all 64 hex digits that `qolor verify` printed."
+        )
+    not_replayed: list[str] = []
+    with observer.progress("checking the history"):
+        checks = chain(check_history(reader, head), check_records(reader), check_blobs(reader))
+        findings = list(islice(checks, MOST_FINDINGS))
+    damaged = {finding.run for finding in findings}
+    findings += islice(_check_results(reader, damaged, not_replayed, observer), MOST_FINDINGS - len(findings))
+    events, digest = reader.head()
+    counts = [
+        reader.connection.scalar(select(func.count()).select_from(table)) or 0 for table in (runs, jobs)
+    ]
+    return Audit(digest, events, counts[0], counts[1], tuple(findings), tuple(not_replayed))
+
+
+def _check_results(
+    reader: Reader, damaged: set[str | None], not_replayed: list[str], observer: Observer
+) -> Iterator[Finding]:
+    finished = runs.c.result.is_not(None)
+    total = reader.connection.scalar(select(func.count()).where(finished))
+    with observer.progress("checking results against raw samples", total) as advance:
+        for (run_id,) in streamed(reader, select(runs.c.id).where(finished).order_by(runs.c.created)):
+            try:
+                if run_id not in damaged:
+                    yield from (
+                        Finding(run_id, "result", problem) for problem in check_result(reader, run_id)
+                    )
+            except NotReplayed:
+                not_replayed.append(run_id)
+            except Exception as error:  # a forged record can be wrong in any way, and each is a finding
+                yield Finding(run_id, "result", f"cannot be derived from what is stored: {error!r}")
+            advance()
