@@ -1,0 +1,1 @@
+"""Many runs under one budget: comparisons, and sweeps over a plan."""

@@ -1,0 +1,104 @@
+"""A sweep plan: a TOML file of axes, and the cells that they span."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from pydantic import ConfigDict, Field, field_validator
+
+from backends.options.base import OptionGroup
+from orchestrator.files import StrPath
+from orchestrator.ledger.history import digest_of
+from orchestrator.ledger.packing import pack_json
+from orchestrator.options import RunOptions
+from orchestrator.options.general import EncodingName, MethodName
+from orchestrator.settings import Settings, validated
+from problems.errors import InputError
+from problems.problem import Problem
+from problems.source import is_generator
+from problems.text import read_toml
+
+MOST_CELLS = 100_000
+# These change what a cell may spend or how it is found, not what it computes.
+_INCIDENTAL = {"max_cost", "max_qpu_seconds", "timeout", "tag"}
+
+
+class _Axes(OptionGroup):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    name: str | None = Field(None, description="What the ledger calls the sweep; by default the file's name.")
+    graphs: list[str] = Field(min_length=1, description="Graph files, from the plan's folder, or generators.")
+    k: list[int] = Field([], description="Numbers of colors.")
+    methods: tuple[MethodName, ...] = ()
+    encodings: tuple[EncodingName, ...] = ()
+    backends: tuple[str, ...] = ()
+    seeds: tuple[int, ...] = ()
+    reading: dict[str, Any] = Field({}, description="How the graph files are read, such as header = false.")
+
+    @field_validator("graphs", "k", "methods", "encodings", "backends", "seeds", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: object) -> object:
+        return value if isinstance(value, list) else [value]
+
+
+class _PlanFile(_Axes, RunOptions):
+    """Beside the axes, any run option. `max_cost` and `max_qpu_seconds` bind the whole sweep."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    id: str
+    """A hash of what defines the run, so that the same cell is the same run however the plan grows."""
+    problem: Problem
+    options: RunOptions
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    cells: tuple[Cell, ...]
+    max_cost: float | None
+    max_qpu_seconds: float | None
+
+
+def read_plan(source: StrPath, settings: Settings, overrides: Mapping[str, Any]) -> Plan:
+    path = Path(source)
+    axes = validated(_PlanFile, read_toml(path), f"key in {path}")
+    shared = axes.model_dump(include=set(RunOptions.model_fields), exclude_unset=True) | dict(overrides)
+    base = settings.run_options(shared)
+    listed = {
+        "method": axes.methods,
+        "encoding": axes.encodings,
+        "backend": axes.backends,
+        "seed": axes.seeds or [base.seed or 0],
+    }
+    varied: dict[str, Any] = {
+        name: values for name, values in listed.items() if values and name not in overrides
+    }
+    size = len(axes.graphs) * len(axes.k or [0]) * math.prod(map(len, varied.values()))
+    if size > MOST_CELLS:
+        raise InputError(
+            f"{path} has {size:,} cells, and the limit is {MOST_CELLS:,}.\nSplit it into several plans."
+        )
+    variants = [
+        settings.run_options(shared | dict(zip(varied, values, strict=True)))
+        for values in product(*varied.values())
+    ]
+    name = axes.name or path.stem
+    cells: dict[str, Cell] = {}
+    for graph in axes.graphs:
+        read = Problem.from_file(
+            graph if is_generator(graph) else path.parent / Path(graph).expanduser(), **axes.reading
+        )
+        for problem in [read.with_colors(k) for k in axes.k] or [read]:
+            content = digest_of(pack_json(problem.to_document() | {"notes": None}))
+            for options in variants:
+                # Defaults are left out, so that an option added in a later release renames no cell.
+                defining = options.model_dump(mode="json", exclude=_INCIDENTAL, exclude_defaults=True)
+                cell_id = digest_of(json.dumps([name, content, defining], sort_keys=True).encode())[:32]
+                cells[cell_id] = Cell(cell_id, problem, options)
+    return Plan(name, tuple(cells.values()), base.max_cost, base.max_qpu_seconds)

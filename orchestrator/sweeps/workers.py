@@ -1,0 +1,119 @@
+"""Handing cells to local processes or to Ray. A cell whose worker dies is handed out again."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection
+from unittest.mock import patch
+
+from orchestrator.errors import QolorError
+from orchestrator.sweeps.cells import Task, run_cell
+from problems.errors import InputError
+
+_TRIES = 3
+_QUIET = {"log_to_driver": False, "logging_level": "error"}
+_THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def on_processes(tasks: Sequence[Task], workers: int | None, advance: Callable[[], None]) -> None:
+    workers = min(workers or cores(), len(tasks))
+    if workers <= 1:
+        for task in tasks:
+            run_cell(task)
+            advance()
+        return
+    left = dict(enumerate(tasks))
+    with _environment(dict.fromkeys(_THREAD_VARIABLES, str(max(1, cores() // workers)))):
+        for _ in range(_TRIES):
+            with suppress(BrokenProcessPool):
+                _pool(left, workers, advance)
+        # One dead worker takes its whole pool with it, so a cell that keeps killing its worker goes alone.
+        for index in list(left):
+            with suppress(BrokenProcessPool):
+                _pool({index: left[index]}, 1, advance)
+
+
+def _pool(left: dict[int, Task], workers: int, advance: Callable[[], None]) -> None:
+    context = multiprocessing.get_context("spawn")
+    hold, release = context.Pipe(duplex=False)
+    with ProcessPoolExecutor(workers, context, _live_while_held, (hold,)) as pool:
+        try:
+            futures = {pool.submit(run_cell, task): index for index, task in left.items()}
+            for future in as_completed(futures):
+                future.result()
+                del left[futures[future]]
+                advance()
+        except BaseException:
+            release.close()
+            raise
+
+
+def _live_while_held(hold: Connection) -> None:
+    """A worker must not go on submitting once its sweep is interrupted or killed. Its run can be resumed."""
+
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            hold.recv()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def on_ray(
+    tasks: Sequence[Task], address: str | None, workers: int | None, advance: Callable[[], None]
+) -> None:
+    # A Ray that we start ourselves stays on loopback and reports nothing.
+    private = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+    with _environment({} if address else private):
+        try:
+            import ray
+        except ImportError:
+            raise InputError("--ray needs Ray.\nInstall qolor with its `cluster` extra.") from None
+        ours = not ray.is_initialized()
+        try:
+            if ours and address:
+                ray.init(address, **_QUIET)
+            elif ours:
+                # Ray's API server asks the cloud metadata addresses where it runs, even with usage
+                # statistics and the dashboard off. Tasks do not need it, so it is not started.
+                with patch("ray._private.node.Node.start_api_server"):
+                    ray.init("local", num_cpus=workers or cores(), include_dashboard=False, **_QUIET)
+        except (ConnectionError, ValueError) as error:
+            raise QolorError(f"cannot reach Ray at {address}: {error}\nCheck the address.") from None
+        try:
+            remote = ray.remote(max_retries=_TRIES)(run_cell)
+            pending = [remote.remote(task) for task in tasks]
+            while pending:
+                done, pending = ray.wait(pending)
+                try:
+                    ray.get(done)
+                except ray.exceptions.RayTaskError as error:
+                    raise error.cause from None
+                except ray.exceptions.RayError:
+                    continue  # its workers kept dying; the summary shows the cell as unfinished
+                advance()
+        finally:
+            if ours:
+                ray.shutdown()
+
+
+@contextmanager
+def _environment(defaults: Mapping[str, str]) -> Iterator[None]:
+    """Variables for the processes started in this block, unless the user has set them."""
+    added = {name: value for name, value in defaults.items() if name not in os.environ}
+    os.environ.update(added)
+    try:
+        yield
+    finally:
+        for name in added:
+            os.environ.pop(name, None)
