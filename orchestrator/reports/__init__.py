@@ -1,0 +1,1 @@
+"""Runs for people to read: words, tables, CSV, figures and an HTML page."""

@@ -1,0 +1,168 @@
+"""A run as labeled lines of text, for the terminal, a notebook and the report alike."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from orchestrator.reports.statistics import elapsed_seconds, success_interval, time_to_solution
+from orchestrator.reports.wording import ABSENT, counted, dollars, moment, plain, printable, share
+from orchestrator.run import Run
+from problems.problem import Problem
+
+# These are worded into the lines on success and source.
+_WORDED = {"proper_shots", "sampled_shots", "random_baseline_exact", "random_baseline_log10"}
+_COMPARED = (
+    "qubits",
+    "two_qubit_gates",
+    "depth",
+    "physical_qubits",
+    "max_chain_length",
+    "chain_break_fraction",
+    "approximation_ratio",
+)
+
+
+def facts(run: Run) -> dict[str, str]:
+    lines = {
+        "graph" if run.problem else "program": graph_line(run.problem)
+        if run.problem
+        else printable(run.name),
+        "method": run.method + (f", {run.encoding}" if run.encoding else "") + f", seed {run.seed}",
+        "ran on": where(run.backend),
+        "result": verdict(run),
+        "source": _source(run),
+        "success": _success(run),
+        "at random": baseline(run),
+        "cost": cost(run) if run.jobs else None,
+        "tags": plain(run.tags),
+    }
+    return {label: text for label, text in lines.items() if text and text != ABSENT}
+
+
+def figures(metrics: Mapping[str, Any]) -> dict[str, str]:
+    return {
+        printable(name).replace("_", " "): plain(value)
+        for name, value in metrics.items()
+        if name not in _WORDED
+    }
+
+
+def graph_line(problem: Problem) -> str:
+    sizes = f"{counted(problem.size, 'vertex', 'vertices')}, {counted(len(problem.edges), 'edge')}"
+    chosen = " (the DSATUR count)" if problem.requested_colors is None else ""
+    return f"{printable(problem.name)}: {sizes}, k = {problem.colors}{chosen}"
+
+
+def where(backend: Mapping[str, Any]) -> str:
+    if backend["device"] is None:
+        return "this machine, with no quantum device" if backend["simulated"] else ABSENT
+    fallback = f"; fallback: {backend['fallback_reason']}" if backend["fallback_reason"] else ""
+    return printable(f"{backend['device']} ({'simulated' if backend['simulated'] else 'hardware'}{fallback})")
+
+
+def verdict(run: Run) -> str:
+    if run.status != "completed" or run.problem is None:
+        return run.status
+    if run.assignment is None:
+        return "no coloring found"
+    if run.valid:
+        return f"proper coloring with {counted(run.colors or 0, 'color')}"
+    fault = counted(run.conflicts, "conflict") if run.conflicts else "colors that are not allowed"
+    return f"not proper: the best found has {fault}"
+
+
+def baseline(run: Run) -> str:
+    if (exponent := run.metrics.get("random_baseline_log10")) is not None:
+        text = f"1e{exponent:.0f}"
+    elif run.random_baseline is not None:
+        text = share(run.random_baseline)
+    else:
+        return ABSENT
+    return f"{text} ({'exact' if run.metrics.get('random_baseline_exact', True) else 'estimate'})"
+
+
+def cost(run: Run) -> str:
+    estimated, actual = run.cost["estimated_usd"], run.cost["actual_usd"]
+    if all(job.local for job in run.jobs):
+        return dollars(0.0) + (f" (about {dollars(estimated)} on hardware)" if estimated else "")
+    seconds = run.cost["actual_seconds"]
+    return f"{dollars(actual)} (estimated {dollars(estimated)})" + (
+        f", {seconds:.3g} s billed" if seconds else ""
+    )
+
+
+def color_classes(run: Run) -> dict[int, list[str]]:
+    classes = defaultdict(list)
+    if run.problem and run.assignment:
+        for label, color in zip(run.problem.labels, run.assignment, strict=True):
+            classes[color].append(label)
+    return dict(sorted(classes.items()))
+
+
+def side_by_side(runs: Sequence[Run]) -> dict[str, list[str]]:
+    """One line per label, with a value for each run. Lines that would be empty are left out."""
+    columns = [_column(run) for run in runs]
+    lines = {label: [column[label] for column in columns] for label in columns[0]}
+    return {label: values for label, values in lines.items() if any(value != ABSENT for value in values)}
+
+
+def events(run: Run) -> list[tuple[str, str, str, str]]:
+    """Time, subject, new state and reason, for each change of state."""
+    return [
+        (
+            moment(event["at"]),
+            f"job {printable(event['job'][:8])}" if event["job"] else "run",
+            printable(event["status"]),
+            printable((event["reason"] or "").partition("\n")[0]),
+        )
+        for event in run.timeline
+    ]
+
+
+def _column(run: Run) -> dict[str, str]:
+    interval, needed = success_interval(run), time_to_solution(run)
+    return {
+        "run": printable(run.id[:8]),
+        "graph": printable(run.name),
+        "backend": printable(run.backend["requested"]),
+        "ran on": where(run.backend),
+        "method": printable(run.method),
+        "encoding": plain(run.encoding),
+        "status": printable(run.status),
+        "valid": plain(run.valid),
+        "colors": plain(run.colors),
+        "conflicts": plain(run.conflicts),
+        "source": plain(run.source),
+        "shots": plain(run.shots or None),
+        "success": share(run.success_probability),
+        "95% interval": _span(interval) if interval else ABSENT,
+        "at random": baseline(run),
+        "shots to solution (99%)": plain(needed and needed.shots),
+        "device time to solution": f"{needed.seconds:.3g} s" if needed and needed.seconds else ABSENT,
+        **figures({name: run.metrics.get(name) for name in _COMPARED}),
+        "cost": cost(run),
+        "elapsed": f"{elapsed_seconds(run):,.1f} s",
+    }
+
+
+def _source(run: Run) -> str | None:
+    if run.assignment is None:
+        return None
+    if run.source == "repair" and (repaired := run.metrics.get("repaired_vertices")):
+        return f"repair: classical fixes to {counted(repaired, 'vertex', 'vertices')} after sampling"
+    return run.source
+
+
+def _success(run: Run) -> str | None:
+    if run.success_probability is None:
+        return None
+    if not (interval := success_interval(run)):
+        return share(run.success_probability)
+    shots = run.metrics.get("sampled_shots") or run.shots
+    return (
+        f"{share(run.success_probability)} of {counted(shots, 'raw shot')} (95% interval {_span(interval)})"
+    )
+
+
+def _span(interval: tuple[float, float]) -> str:
+    return " to ".join(map(share, interval))
