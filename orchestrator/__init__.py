@@ -1,1 +1,66 @@
-"""The public API of qolor."""
+"""The public API of qolor. What needs the database or Numba loads when it is first used."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from backends.contract import (
+    Backend,
+    Cache,
+    Compiled,
+    Device,
+    Needs,
+    Price,
+    Provider,
+    Result,
+    Status,
+    Submission,
+)
+from backends.errors import (
+    BackendError,
+    CredentialsRejected,
+    OutcomeUnknown,
+    Refused,
+    TooLarge,
+    Transient,
+    Unavailable,
+    Unsupported,
+)
+from backends.options import BackendOptions
+from backends.programs import Circuit, Cost, Gate, Program, Qaoa, Qasm, Qubo
+from backends.samples import Samples
+from backends.simulated import SimulatedBackend
+from orchestrator.errors import BudgetError, LedgerError, QolorError, RunError
+from orchestrator.observer import Observer
+from orchestrator.options import RunOptions
+from problems.errors import InputError
+from problems.problem import Problem
+
+if TYPE_CHECKING:
+    from orchestrator.api import Orchestrator
+    from orchestrator.audit.rerun import differences
+    from orchestrator.methods.qaoa.simulator import QaoaSimulator
+    from orchestrator.run import Run
+
+__all__ = [  # noqa: RUF022
+    "Orchestrator", "Problem", "Run", "RunOptions", "Observer", "QaoaSimulator", "differences",
+    "InputError", "QolorError", "BudgetError", "LedgerError", "RunError",
+    # What a third-party backend needs.
+    "Provider", "Backend", "SimulatedBackend", "BackendOptions", "Cache", "Device", "Needs", "Price",
+    "Program", "Qaoa", "Circuit", "Qasm", "Qubo", "Cost", "Gate",
+    "Compiled", "Submission", "Status", "Result", "Samples",
+    "BackendError", "Unsupported", "TooLarge", "Unavailable", "CredentialsRejected", "Refused",
+    "Transient", "OutcomeUnknown",
+]  # fmt: skip
+
+_DEFERRED = {
+    "Orchestrator": "orchestrator.api",
+    "Run": "orchestrator.run",
+    "QaoaSimulator": "orchestrator.methods.qaoa.simulator",
+    "differences": "orchestrator.audit.rerun",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _DEFERRED:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_DEFERRED[name]), name)

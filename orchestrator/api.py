@@ -1,0 +1,261 @@
+"""The one object that users hold. The command line is a thin shell over it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from backends.contract import Compiled
+from backends.documents import from_json
+from backends.errors import BackendError, Unsupported
+from backends.registry import provider_names
+from backends.samples import Samples
+from orchestrator.audit import bundle
+from orchestrator.audit.rerun import options_to_repeat
+from orchestrator.audit.verify import Audit, verify
+from orchestrator.dispatch.catalog import survey
+from orchestrator.dispatch.jobs import Job
+from orchestrator.dispatch.line import Line
+from orchestrator.dispatch.live import Patience
+from orchestrator.dispatch.placement import Subject
+from orchestrator.dispatch.preview import Preview, portable_text, preview
+from orchestrator.dispatch.records import Origin, recall
+from orchestrator.dispatch.runner import Runner
+from orchestrator.errors import QolorError
+from orchestrator.files import StrPath, write_text
+from orchestrator.ledger import queries
+from orchestrator.ledger.packing import unpack_samples
+from orchestrator.ledger.store import Ledger
+from orchestrator.observer import Observer
+from orchestrator.options import RunOptions
+from orchestrator.options.general import SpendingOptions
+from orchestrator.programs import read_program
+from orchestrator.run import Run
+from orchestrator.settings import load_settings, validated
+from problems.errors import InputError
+from problems.problem import Problem
+
+if TYPE_CHECKING:
+    from orchestrator.sweeps.sweep import SweepResult
+
+RunReference = str | Run
+"""A run, its id, a unique prefix of that, or "last"."""
+
+
+class Orchestrator:
+    """Runs experiments and keeps their record.
+
+    Args:
+        ledger: a SQLite file or a PostgreSQL URL; by default the one in the settings.
+        observer: receives progress and warnings, and may approve costs.
+        settings: any key of settings.toml. These outrank the environment and the files.
+
+    Wherever a method takes `**options`, they are the fields of `RunOptions`. Bad input raises `InputError`;
+    a run that stops short raises `RunError`, and is in the ledger all the same.
+    """
+
+    def __init__(
+        self, ledger: StrPath | None = None, *, observer: Observer | None = None, **settings: Any
+    ) -> None:
+        self.settings = load_settings(settings | ({} if ledger is None else {"ledger": str(ledger)}))
+        self.observer = observer or Observer()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if runner := vars(self).pop("_runner", None):
+            runner.ledger.close()
+
+    def run(self, problem: Problem, *, detach: bool = False, **options: Any) -> Run:
+        """Color a graph. With `detach`, return once the jobs are with the provider."""
+        return self._start(_checked(problem), self._options(options), Origin(), detach)
+
+    def submit(self, program: StrPath, *, detach: bool = False, **options: Any) -> Run:
+        """Run an OpenQASM or QUBO file with the same ledger, caps and recovery."""
+        chosen = self._options(options)
+        return self._start(read_program(program), chosen, Origin(name=Path(program).name), detach)
+
+    def compile(self, problem: Problem, *, trained: bool = False, **options: Any) -> Preview:
+        """Compile and price what a run would send first, and send nothing. `trained` trains QAOA's angles."""
+        chosen = self._options(options)
+        line = self._runner.line(chosen)
+        with _translated(line):
+            return preview(_checked(problem), chosen, line, self._ledger.cache, self.observer, train=trained)
+
+    def compare(
+        self,
+        problem: Problem,
+        *,
+        backends: Sequence[str] = (),
+        methods: Sequence[str] = (),
+        detach: bool = False,
+        **options: Any,
+    ) -> list[Run]:
+        """One run for each backend and method, on one seed and under one cap. A failure stops no other."""
+        from orchestrator.sweeps.comparison import compare
+
+        pairs = product([{"backend": b} for b in backends] or [{}], [{"method": m} for m in methods] or [{}])
+        variants = [self._options(options | backend | method) for backend, method in pairs]
+        return compare(self._runner, _checked(problem), variants, detach)
+
+    def sweep(
+        self,
+        plan: StrPath,
+        *,
+        workers: int | None = None,
+        ray: str | bool = False,
+        detach: bool = False,
+        retry_failed: bool = False,
+        **options: Any,
+    ) -> SweepResult:
+        """Run the cells of a plan that the ledger lacks. `ray` is True for a local Ray, or an address."""
+        from orchestrator.sweeps.plan import read_plan
+        from orchestrator.sweeps.sweep import Crew, sweep
+
+        return sweep(
+            self._runner, read_plan(plan, self.settings, options), Crew(workers, ray), detach, retry_failed
+        )
+
+    def resume(
+        self, run: RunReference, *, detach: bool = False, resubmit_unknown: bool = False, **caps: float
+    ) -> Run:
+        """Carry on where a run stopped. `max_cost` and `max_qpu_seconds` replace the run's own caps."""
+        return self._runner.advance(self._id(run), Patience(detach, resubmit_unknown), _caps(caps))
+
+    def resume_all(self, *, detach: bool = False, resubmit_unknown: bool = False, **caps: float) -> list[Run]:
+        """Resume every unfinished run. What is ready is collected from all before any is waited for."""
+        with self._ledger.read() as reader:
+            ids = queries.unfinished(reader)
+        return self._runner.advance_all(ids, Patience(detach, resubmit_unknown), _caps(caps))
+
+    def cancel(self, run: RunReference) -> Run:
+        """Stop a run and ask the provider to stop its jobs. A result that arrives anyway is kept."""
+        return self._runner.cancel(self._id(run))
+
+    def rerun(self, run: RunReference, *, detach: bool = False, **options: Any) -> Run:
+        """Repeat a run from the ledger alone, with any options changed. `differences` compares the two."""
+        run_id = self._id(run)
+        with self._ledger.read() as reader:
+            earlier = recall(reader, run_id)
+        chosen = self._options(options_to_repeat(earlier, options))
+        return self._start(earlier.subject, chosen, Origin(earlier.row.graph, rerun_of=run_id), detach)
+
+    def show(self, run: RunReference = "last") -> Run:
+        return self._runner.load(self._id(run))
+
+    def runs(self, *, limit: int | None = None, offset: int = 0, **filters: Any) -> list[dict[str, Any]]:
+        """Summaries, newest first. The filters are the fields of `RunFilter`."""
+        with self._ledger.read() as reader:
+            return queries.list_runs(reader, queries.RunFilter(**filters), limit, offset)
+
+    def program(self, run: RunReference, job: str | None = None) -> str:
+        """The exact program of a job: by default the run's last one."""
+        found = self.show(run)
+        with self._ledger.read() as reader:
+            compiled = from_json(Compiled, reader.blob(_job_of(found, job).compiled))
+        return portable_text(compiled, found.backend["requested"])
+
+    def samples(self, run: RunReference, job: str | None = None) -> dict[str, Samples]:
+        """Raw samples by job id, of one job or of all that have any. Embedded ones are by physical qubit."""
+        found = self.show(run)
+        with self._ledger.read() as reader:
+            jobs = found.jobs if job is None else [_job_of(found, job)]
+            return {each.id: unpack_samples(reader.blob(each.samples)) for each in jobs if each.samples}
+
+    def job_details(self, run: RunReference, job: str | None = None) -> dict[str, Any]:
+        """A job's timing and calibration as the provider gave them, and the run's device."""
+        found = self.show(run)
+        with self._ledger.read() as reader:
+            device = reader.document(recall(reader, found.id).row.description)
+            return {"device": device, "job": reader.document(_job_of(found, job).details)}
+
+    def devices(self, provider: str | None = None) -> list[dict[str, Any]]:
+        """For each provider: whether it is configured, its devices, and its local simulators."""
+        names = provider_names() if provider is None else [provider]
+        options = [self._options({"backend": name}) for name in names]
+        return [survey(Line(each.backend, self.settings, self.observer), each) for each in options]
+
+    def usage(self) -> list[Mapping[str, Any]]:
+        """Jobs, shots, device time and cost, by month and provider."""
+        with self._ledger.read() as reader:
+            return queries.usage(reader)
+
+    def verify(self, head: str | None = None) -> Audit:
+        """Check the whole ledger; with `head`, also that its history extends the one that had this digest."""
+        location = self.settings.ledger_location
+        if "_runner" not in vars(self) and "://" not in location and not Path(location).expanduser().exists():
+            raise InputError(f"there is no ledger at {location} to verify.\nCheck --ledger and QOLOR_LEDGER.")
+        with self._ledger.read() as reader:
+            return verify(reader, head, self.observer)
+
+    def export(self, out: StrPath, runs: Sequence[RunReference] = ()) -> int:
+        """Write these runs, or all, as a bundle, and return how many."""
+        ids = list(dict.fromkeys(map(self._id, runs)))
+        with self._ledger.read() as reader:
+            return bundle.export_runs(reader, ids, out)
+
+    def import_bundle(self, path: StrPath) -> dict[str, list[str]]:
+        """Add a bundle's runs, all or none. Returns their ids under `imported`, `updated` and `unchanged`."""
+        return bundle.import_runs(self._ledger, path)
+
+    def report(self, out: StrPath, runs: Sequence[RunReference] = ("last",)) -> None:
+        """Write one offline HTML page about these runs."""
+        from orchestrator.reports.page import render_report
+
+        write_text(out, render_report([self.show(run) for run in runs]))
+
+    @cached_property
+    def _runner(self) -> Runner:
+        return Runner(Ledger(self.settings.ledger_location), self.settings, self.observer)
+
+    @property
+    def _ledger(self) -> Ledger:
+        return self._runner.ledger
+
+    def _options(self, changes: Mapping[str, Any]) -> RunOptions:
+        return self.settings.run_options(changes)
+
+    def _id(self, run: RunReference) -> str:
+        with self._ledger.read() as reader:
+            return queries.resolve(reader, run.id if isinstance(run, Run) else run)
+
+    def _start(self, subject: Subject, options: RunOptions, origin: Origin, detach: bool) -> Run:
+        return self._runner.advance(self._runner.record(subject, options, origin), Patience(detach))
+
+
+def _checked(problem: Problem) -> Problem:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"expected a Problem, not {type(problem).__name__}.\n"
+            "Use Problem(graph, colors) or Problem.from_file(path, colors)."
+        )
+    return problem
+
+
+def _caps(caps: Mapping[str, float]) -> dict[str, float | None]:
+    return validated(SpendingOptions, caps, "cap").model_dump(exclude_unset=True)
+
+
+def _job_of(run: Run, prefix: str | None) -> Job:
+    matches = [job for job in run.jobs if job.id.startswith(prefix or "") or job.provider_job_id == prefix]
+    if not matches or (prefix and len(matches) > 1):
+        which = f"no single job {prefix!r}" if prefix else "no jobs"
+        raise InputError(f"run {run.id} has {which}.\n`qolor show {run.id} --json` lists what it has.")
+    return matches[-1]
+
+
+@contextmanager
+def _translated(line: Line) -> Iterator[None]:
+    """An adapter's errors as the API's own, with secrets struck out."""
+    try:
+        yield
+    except BackendError as error:
+        raise (InputError if isinstance(error, Unsupported) else QolorError)(line.scrub(error)) from None

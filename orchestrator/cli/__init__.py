@@ -1,0 +1,72 @@
+"""The `qolor` command. A verb's module declares its flags, and loads the API only when it runs."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from orchestrator.cli.commands import audit, compare, compile, inspect, jobs, lab, run, runs, show, sweep
+from orchestrator.cli.terminal import Terminal, report_error
+from orchestrator.errors import QolorError
+from problems.errors import InputError
+
+_PANELS = {
+    "Color a graph": (run.run, compile.compile, compare.compare, inspect.inspect, sweep.sweep, run.submit),
+    "Look after jobs": (lab.devices, jobs.resume, jobs.cancel, lab.usage, lab.settings),
+    "Audit past runs": (
+        runs.runs,
+        show.show,
+        audit.report,
+        audit.verify,
+        audit.export,
+        audit.import_,
+        run.rerun,
+    ),
+}
+
+app = typer.Typer(
+    name="qolor",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Try `qolor run petersen -k 3 --backend dwave --dry-run`.",
+)
+for _panel, _verbs in _PANELS.items():
+    for _verb in _verbs:
+        app.command(_verb.__name__.rstrip("_"), rich_help_panel=_panel)(_verb)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"qolor {version('qolor')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _qolor(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Color graphs on IBM, D-Wave and Amazon Braket, or on their simulators, with a ledger of every job."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exit 0 when done or detached, 1 when a run or a check failed, 2 for bad input, 130 on Ctrl-C."""
+    try:
+        with Terminal.showing_logs():
+            app(sweep.with_ray_address(sys.argv[1:] if arguments is None else arguments), prog_name="qolor")
+    except Exception as error:
+        if os.environ.get("QOLOR_DEBUG"):
+            raise
+        expected = isinstance(error, InputError | QolorError)
+        report_error(
+            str(error)
+            if expected
+            else f"unexpected {type(error).__name__}: {error}\nQOLOR_DEBUG=1 shows where."
+        )
+        sys.exit(2 if isinstance(error, InputError) else 1)

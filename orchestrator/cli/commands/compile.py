@@ -1,0 +1,61 @@
+"""qolor compile."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from orchestrator.cli import tables
+from orchestrator.cli.flags import AsJson, Colors, Graph, Ledger, reading_flags, run_flags
+from orchestrator.cli.shell import open_lab, read_problem
+from orchestrator.cli.terminal import show, show_json
+from orchestrator.files import check_output, write_text
+from orchestrator.reports.wording import counted, dollars
+
+
+@reading_flags
+@run_flags(omit=("tag", "max_cost", "max_qpu_seconds"))
+def compile(
+    graph: Graph,
+    options: dict[str, Any],
+    reading: dict[str, Any],
+    colors: Colors = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Write OpenQASM 3 with trained angles, or the QUBO and its embedding."
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    ledger: Ledger = None,
+) -> None:
+    """Show the resources and the cost of a run, and run nothing."""
+    from orchestrator.reports import summary
+
+    if out:
+        check_output(out)
+    with open_lab(ledger) as lab:
+        problem = read_problem(graph, colors, reading)
+        preview = lab.compile(problem, trained=out is not None, **options)
+        if preview.fallback_reason:
+            lab.observer.warn(f"{preview.fallback_reason}; compiled for the local simulator instead.")
+    if out:
+        write_text(out, preview.text)
+    described = preview.to_dict()
+    if as_json:
+        show_json(
+            {"graph": {"vertices": problem.size, "edges": len(problem.edges)}, "k": problem.colors}
+            | described
+        )
+        return
+    order = f"{counted(described['shots'], 'shot')} in {counted(described['job_count'], 'job')}"
+    seconds = preview.estimated_seconds
+    lines = {
+        "graph": summary.graph_line(problem),
+        "method": preview.method,
+        "device": summary.where(described["backend"]),
+        "sends" if preview.whole else "sends first": order,
+        "estimate" if preview.whole else "at least": dollars(preview.estimated_usd)
+        + (f", {seconds:.3g} s of device time" if seconds else ""),
+    }
+    show(tables.pairs(lines), "", tables.pairs(summary.figures(preview.metrics)))

@@ -1,0 +1,63 @@
+"""The verbs for runs that are under way: resume and cancel."""
+
+from typing import Annotated, Any
+
+import typer
+
+from orchestrator.cli import tables
+from orchestrator.cli.flags import AsJson, ColoringOut, Ledger, Plot, RunName, run_flags
+from orchestrator.cli.shell import Outputs, exit_if_any_failed, open_lab
+from orchestrator.cli.terminal import show, show_json
+from problems.errors import InputError
+
+
+@run_flags("Spending")
+def resume(
+    options: dict[str, Any],
+    run: Annotated[
+        str | None, typer.Argument(metavar="[RUN]", help="One run; by default all unfinished ones.")
+    ] = None,
+    detach: Annotated[
+        bool, typer.Option("--detach", help="Collect what is ready, send what is next, and exit.")
+    ] = False,
+    resubmit_unknown: Annotated[
+        bool,
+        typer.Option(
+            "--resubmit-unknown", help="Send anew the jobs that cannot be found. You may pay twice."
+        ),
+    ] = False,
+    out: ColoringOut = None,
+    plot: Plot = None,
+    as_json: AsJson = False,
+    ledger: Ledger = None,
+) -> None:
+    """Collect results and carry on, after --detach, Ctrl-C or a crash."""
+    outputs = Outputs(as_json, out, plot)
+    if run is None and (out or plot):
+        raise InputError("--out and --plot write one run's coloring.\nName the run.")
+    with open_lab(ledger) as lab:
+        if run is not None:
+            resumed = outputs.present(
+                lambda: lab.resume(run, detach=detach, resubmit_unknown=resubmit_unknown, **options)
+            )
+            exit_if_any_failed([resumed])
+            return
+        runs = lab.resume_all(detach=detach, resubmit_unknown=resubmit_unknown, **options)
+    if as_json:
+        show_json([each.to_dict() for each in runs])
+    elif runs:
+        rows = [(each.id, each.name, each.backend["device"], each.status, each.valid) for each in runs]
+        show(tables.grid(["run", "graph", "device", "status", "valid"], rows))
+    else:
+        show("Nothing to resume.")
+    exit_if_any_failed(runs)
+
+
+def cancel(run: RunName, as_json: AsJson = False, ledger: Ledger = None) -> None:
+    """Stop a run, and ask the provider to stop its jobs."""
+    with open_lab(ledger) as lab:
+        stopped = Outputs(as_json).present(lambda: lab.cancel(run))
+        if stopped.status != "cancelled":
+            lab.observer.warn(f"run {stopped.id} had already ended as {stopped.status}.")
+    if any(job.status in ("queued", "running") for job in stopped.jobs):
+        raise typer.Exit(1)

@@ -1,0 +1,71 @@
+"""The verbs that start one run: run, submit and rerun."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from orchestrator.cli.flags import (
+    AsJson,
+    ColoringOut,
+    Colors,
+    Detach,
+    Graph,
+    Ledger,
+    Plot,
+    RunName,
+    reading_flags,
+    run_flags,
+)
+from orchestrator.cli.shell import Outputs, open_lab, read_problem
+
+
+@reading_flags
+@run_flags()
+def run(
+    graph: Graph,
+    options: dict[str, Any],
+    reading: dict[str, Any],
+    colors: Colors = None,
+    detach: Detach = False,
+    out: ColoringOut = None,
+    plot: Plot = None,
+    as_json: AsJson = False,
+    ledger: Ledger = None,
+) -> None:
+    """Color a graph, and record the run."""
+    outputs = Outputs(as_json, out, plot)
+    with open_lab(ledger) as lab:
+        problem = read_problem(graph, colors, reading)
+        outputs.present(lambda: lab.run(problem, detach=detach, **options))
+
+
+@run_flags(
+    "The run", "Spending", "Gate devices", "Annealing", omit=("method", "encoding", "penalty", "repair")
+)
+def submit(
+    program: Annotated[
+        Path, typer.Argument(metavar="PROGRAM", help="An OpenQASM 2 or 3 file, or a QUBO file.")
+    ],
+    options: dict[str, Any],
+    detach: Detach = False,
+    as_json: AsJson = False,
+    ledger: Ledger = None,
+) -> None:
+    """Run your own circuit or QUBO, with the same ledger, caps and recovery."""
+    with open_lab(ledger) as lab:
+        Outputs(as_json).present(lambda: lab.submit(program, detach=detach, **options))
+
+
+@run_flags()
+def rerun(
+    run: RunName,
+    options: dict[str, Any],
+    detach: Detach = False,
+    as_json: AsJson = False,
+    ledger: Ledger = None,
+) -> None:
+    """Repeat a run from the ledger alone, with any options changed, and say what differs."""
+    with open_lab(ledger) as lab:
+        earlier = lab.show(run)
+        Outputs(as_json).present(lambda: lab.rerun(earlier, detach=detach, **options), against=earlier)

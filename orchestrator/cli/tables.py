@@ -1,0 +1,103 @@
+"""Runs as terminal tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from orchestrator.reports.wording import counted, plain, printable
+
+if TYPE_CHECKING:
+    from orchestrator.run import Run
+
+_MOST_NAMES, _MOST_CLASSES, _MOST_ROWS = 30, 20, 40
+
+
+def grid(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for title in header:
+        table.add_column(Text(title), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(plain(value)) for value in row))
+    return table
+
+
+def pairs(lines: Mapping[str, Any]) -> Table:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="bold", no_wrap=True)
+    table.add_column(overflow="fold")
+    for label, value in lines.items():
+        table.add_row(Text(label), Text(plain(value)))
+    return table
+
+
+def run_view(run: Run) -> Iterator[RenderableType]:
+    from orchestrator.reports import summary
+
+    yield pairs({"run": f"{run.id} ({run.status})", **summary.facts(run)})
+    if run.metrics:
+        yield from ("", pairs(summary.figures(run.metrics)))
+    if classes := summary.color_classes(run):
+        listed = [(color, len(names), _some(names)) for color, names in list(classes.items())[:_MOST_CLASSES]]
+        yield from ("", grid(["color", "size", "vertices"], listed))
+        if len(classes) > _MOST_CLASSES:
+            yield Text(f"and {len(classes) - _MOST_CLASSES} more colors; --out writes them all")
+    if top := run.details.get("top_samples"):
+        yield from ("", grid(list(top[0]), [list(sample.values()) for sample in top]))
+    if run.notes:
+        yield from ("", *(Text(printable(note)) for note in run.notes))
+
+
+def history_view(run: Run) -> Iterator[RenderableType]:
+    from orchestrator.reports import summary
+
+    if run.jobs:
+        rows = [
+            (job.id[:8], job.step, job.status, job.shots, None if job.local else job.provider_job_id)
+            for job in run.jobs
+        ]
+        yield from ("", grid(["job", "for", "status", "shots", "provider's id"], _ends(rows)))
+    yield from ("", grid(["time (UTC)", "what", "became", "why"], _ends(summary.events(run))))
+    yield from (
+        "",
+        pairs({"versions": ", ".join(f"{name} {number}" for name, number in run.versions.items())}),
+    )
+
+
+def comparison_view(runs: Sequence[Run]) -> Table:
+    from orchestrator.reports import summary
+
+    lines = summary.side_by_side(runs)
+    return grid(["run", *lines.pop("run")], [(label, *values) for label, values in lines.items()])
+
+
+def differences_view(earlier: str, differences: Mapping[str, Mapping[str, Any]]) -> Iterator[RenderableType]:
+    yield ""
+    if not differences:
+        yield Text(f"Nothing differs from run {earlier}.")
+        return
+    rows = [
+        (name, "", "another")
+        if name in ("coloring", "top_samples")
+        else (name, values["before"], values["after"])
+        for name, values in differences.items()
+    ]
+    yield grid(["what differs", f"run {earlier[:8]}", "this run"], rows)
+
+
+def _some(names: Sequence[str]) -> str:
+    rest = len(names) - _MOST_NAMES
+    return ", ".join(names[:_MOST_NAMES]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def _ends(rows: Sequence[Sequence[Any]]) -> list[Sequence[Any]]:
+    """The first and last rows of a long table; --json has them all."""
+    if len(rows) <= _MOST_ROWS:
+        return list(rows)
+    gap = [f"({counted(len(rows) - _MOST_ROWS, 'more row')})", *[""] * (len(rows[0]) - 1)]
+    return [*rows[: _MOST_ROWS // 2], gap, *rows[-_MOST_ROWS // 2 :]]
