@@ -28,10 +28,11 @@ _PATIENCE = 3_000_000
 
 def gnp(n: int, p: float, seed: int = DEFAULT_SEED, connected: bool = False) -> nx.Graph:
     _require(0 <= p <= 1, "p from 0 to 1")
+    _require(p > 0 or n < 2 or not connected, "p above 0 to be connected")
     _check_size(n, p * comb(n, 2))
     rng = random.Random(seed)
     draw = nx.gnp_random_graph if n <= _ALL_PAIRS_UP_TO else nx.fast_gnp_random_graph
-    cost = n + p * comb(n, 2) + (comb(n, 2) / 20 if n <= _ALL_PAIRS_UP_TO else 0)
+    cost = n + p * comb(n, 2) + (comb(n, 2) / 10 if n <= _ALL_PAIRS_UP_TO else 0)
     return _redraw(lambda: _if_connected(draw(n, p, rng), connected), cost, "connected graph", "Raise p")
 
 

@@ -30,10 +30,17 @@ def is_generator(source: str | PathLike[str]) -> bool:
 
 def load(source: str | PathLike[str], colors: int | None = None, **reading: Any) -> Problem:
     """Read a graph file, `-` or a generator. `reading` takes the fields of `ReadOptions`."""
+    if not isinstance(source, str | PathLike):
+        raise InputError(
+            f"a graph's source is a path or a generator, not {type(source).__name__}.\n"
+            "For a networkx graph, use Problem(graph)."
+        )
     options = _read_options(reading)
     notes: list[str] = []
     generated = is_generator(source)
-    name = str(source) if generated else "standard input" if source == "-" else Path(source).name
+    name = (
+        str(source) if generated else "standard input" if source == "-" else Path(source).name or str(source)
+    )
     if not generated and source != "-" and not os.path.exists(source):  # noqa: PTH110
         raise _not_found(Path(source))
     with _about(name):
@@ -83,7 +90,7 @@ def _not_found(path: Path) -> InputError:
         similar = [str(path.with_name(name)) for name in neighbors] or similar
     way_out = f"Check the path, or name a generator: {', '.join(FAMILIES)}."
     return InputError(
-        f"there is no file or generator {str(path)!r}.\n"
+        f"there is no file or generator {str(path)[:300]!r}.\n"
         + (f"Did you mean {similar[0]!r}?" if similar else way_out)
     )
 

@@ -5,6 +5,7 @@ import logging
 import re
 import sys
 import tomllib
+from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -40,7 +41,7 @@ def read_bytes(path: str | PathLike[str], limit: int) -> bytes:
     try:
         if path != "-" and Path(path).stat().st_size > limit:
             raise too_long
-        with sys.stdin.buffer if path == "-" else Path(path).open("rb") as stream:
+        with nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as stream:
             while block := stream.read(1 << 20):
                 data += block
                 if len(data) > limit:
@@ -157,7 +158,7 @@ _TOML_SLIPS = {
 
 def _parse_toml(text: str) -> dict[str, Any]:
     # Text pasted from a web page has no-break spaces where TOML wants plain ones.
-    text = re.sub(r"(?m)^[\w. \t\xa0-]*(=[ \t\xa0]*)?", lambda start: start[0].replace("\xa0", " "), text)
+    text = re.sub(r"(?m)^[\w. \t\xa0-]*=[ \t\xa0]*", lambda start: start[0].replace("\xa0", " "), text)
     try:
         return tomllib.loads(text)
     except RecursionError:

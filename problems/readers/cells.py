@@ -100,11 +100,9 @@ def _records(source: Iterable[str], delimiter: str) -> Iterator[Row]:
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         yield from reader
-    except (csv.Error, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
+    except csv.Error:
         raise InputError(
-            f"a quoted cell is not closed properly, at or before line {reader.line_num:,} ({error}).\n"
+            f"a quoted cell is not closed properly, or a cell is endless, at or before line {reader.line_num:,}.\n"
             'Put quotes around the whole cell, and write a quote inside it as "".'
         ) from None
 
@@ -122,7 +120,7 @@ def _detect_delimiter(text: str, notes: list[str]) -> str:
     """The delimiter that cuts the most rows into one same number of cells."""
     head = list(islice(filter(str.strip, lines(text)), 20 * _SAMPLE_ROWS))
     sample = [line for line in head if not line.lstrip().startswith(("#", "%", "//"))] or head
-    sample = [line[:_BLOCK] for line in sample[:_SAMPLE_ROWS]]
+    sample = [line[:_BLOCK].partition(" # ")[0] for line in sample[:_SAMPLE_ROWS]]
     scores = dict.fromkeys(_DELIMITERS, 0)
     for mark in scores:
         with suppress(csv.Error):

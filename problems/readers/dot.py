@@ -13,7 +13,7 @@ from problems.readers.options import ReadOptions
 _TOKEN = re.compile(
     r"""(?: \s+ | //[^\n]* | \#[^\n]* | /\*.*?\*/ )*+
     (?: (?P<mark>--|->|[\[\]{};,=:+<]) | "(?P<text>(?:[^"\\]++|\\.)*+)"
-      | (?P<word>-?[\w.\x80-\U0010ffff]+) | (?P<junk>.) | (?P<end>\Z) )""",
+      | (?P<word>[\w.\x80-\U0010ffff]+|(?<!\w)-[0-9.]+) | (?P<junk>.) | (?P<end>\Z) )""",
     re.VERBOSE | re.DOTALL,
 )
 _ANGLE = re.compile("[<>]")

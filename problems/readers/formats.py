@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import PurePath
 
 from problems.errors import InputError
-from problems.readers import dimacs, limits
+from problems.readers import dimacs, graph6, limits
 from problems.readers.draft import Draft
 from problems.readers.options import ReadOptions
 from problems.text import decode_text
@@ -38,7 +38,6 @@ _SIGNATURES = {
     "pajek": r"(?im)^[ \t]*\*vertices\s+\d",
     "dimacs": r"(?im)^[^\S\n]*p[^\S\n]+(?:edges?|col|band|clq|cnf|[a-z]+[^\S\n]+\d+)[^\S\n]+-?\d+(?!\S)",
     "gml": r"(?m)(?:^[ \t]*|[\"\d] )graph\s*\[",
-    "graph6": r"\A\s*(?:>>(?:graph|sparse|digraph)6<<|(?:[:&]?[?-~]++(?:\s*\n\s*|\s*\Z))++\Z)",
 }
 _HEAD = 1 << 18
 _FOREIGN = {
@@ -104,8 +103,10 @@ def _detect(text: str, name: str) -> str:
     head = text[:_HEAD]
     extension = PurePath(name.lower().removesuffix(".gz")).suffix
     for kind, signature in _SIGNATURES.items():
-        if re.search(signature, head) and (kind != "graph6" or extension not in (".csv", ".tsv")):
+        if re.search(signature, head):
             return kind
+    if graph6.is_graph6(head):
+        return "graph6"
     if re.match(r"\s*<[?!]", head) and extension not in _EXTENSIONS:
         raise InputError("it is XML, but neither GraphML nor GEXF.\nSave the graph as one of those.")
     if extension in (".col", ".clq", ".dimacs") and re.search(r"(?m)^[ \t]*(?:e[ \t]+\d|[cp]\s)", head):

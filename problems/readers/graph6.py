@@ -19,6 +19,16 @@ _HEADER = re.compile(r">>\w+6<<\s*\n")
 Sextets = NDArray[np.uint8]
 
 
+def is_graph6(head: str) -> bool:
+    """Whether text starts like one of these formats. A word such as `a|b` has the wrong length."""
+    line = _LINE.search(head)
+    if not line or not (graph := _GRAPH.fullmatch(line[0])):
+        return head.lstrip().startswith(">>")
+    size = ord(graph[2][0]) - 63
+    fits = line[0][0] in ">:&~" or len(graph[3]) == (size * (size - 1) // 2 + 5) // 6
+    return fits and all(_GRAPH.fullmatch(other[0]) for other in islice(_LINE.finditer(head), 3))
+
+
 def read(text: str, options: ReadOptions, notes: list[str]) -> Draft:
     text = _HEADER.sub("\n", text)
     index = choose_graph(sum(1 for _ in _LINE.finditer(text)), options, notes)

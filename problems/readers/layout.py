@@ -179,7 +179,9 @@ def _has_header(table: Table, head: Head, options: ReadOptions, notes: list[str]
     ]
     if sum(map(bool, over_numbers)) > 1:
         return True
-    if _recurs(table, head[0][0], first, set(ends)):
+    if any(set(ends) & set(row) for row in body if row != first) or _recurs(
+        table, head[0][0], first, set(ends)
+    ):
         return False
     if any(over_numbers):
         return True

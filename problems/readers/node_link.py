@@ -88,7 +88,8 @@ def _graphs_in(value: Any) -> list[dict[str, Any]]:
                 return _graphs_in(value[wrapper])
         if "nodes" not in value and all(_is_neighbor_list(others) for others in value.values()):
             pairs = [[vertex, other] for vertex, others in value.items() for other in others]
-            return [{"nodes": list(value), "edges": pairs}]
+            everyone = dict.fromkeys([*value, *(str(other) for _, other in pairs)])
+            return [{"nodes": list(everyone), "edges": pairs}]
     raise InputError(f"it is JSON, but has no list of edges or links.\n{_SHAPE}")
 
 

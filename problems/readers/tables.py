@@ -6,7 +6,7 @@ from dataclasses import replace
 from problems.errors import InputError
 from problems.readers import matrix
 from problems.readers.attributed import AttributedGraph
-from problems.readers.cells import Table, clean, lines, split
+from problems.readers.cells import SPACES, Table, clean, lines, split
 from problems.readers.draft import Draft, check_vertex_count
 from problems.readers.edge_list import read_adjacency_lists, read_edge_list
 from problems.readers.layout import head_rows
@@ -22,6 +22,9 @@ def read(text: str, options: ReadOptions, notes: list[str]) -> Draft:
     first = re.search(r"(?m)^ *[^#\s].*", head)
     if first and _DICTIONARY_ROW.fullmatch(first[0]):
         return _read_dictionary_rows(text, options, notes)
+    starts = re.findall(r"(?m)^[ \t]*[^#%\s]\S*(?=\s)", head)
+    if options.format in ("auto", "adjlist") and len(starts) > 1 and all(s.endswith(":") for s in starts):
+        options = options.model_copy(update={"format": "adjlist", "delimiter": options.delimiter or SPACES})
     draft = read_table(split(text, options, notes), options, notes)
     if snap := re.search(r"(?m)^# *Nodes: *(\d{1,18})\s+Edges: *(\d{1,18})", head):
         check_vertex_count(int(snap[1]), len(draft.nodes), notes)
@@ -31,7 +34,7 @@ def read(text: str, options: ReadOptions, notes: list[str]) -> Draft:
 
 def read_table(table: Table, options: ReadOptions, notes: list[str]) -> Draft:
     head = head_rows(table, options, notes)
-    if options.format == "adjlist" or (table.spaced and all(row[0].endswith(":") for _, row in head)):
+    if options.format == "adjlist":
         return read_adjacency_lists(table, head[0][0] + bool(options.header))
     if options.format != "edgelist" and options.columns is None:
         frame = matrix.find_frame(table, head, options, notes)
