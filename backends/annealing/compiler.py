@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from backends.annealing.embedding import find_embedding
+from backends.annealing.embedding.graph import Graph
 from backends.annealing.hardware import WorkingGraph
 from backends.annealing.model import Model, as_qubo, model_of
 from backends.annealing.physical import chain_strengths, embed_model, reverse_spins
@@ -37,7 +38,7 @@ def compile_embedded(
 ) -> Compiled:
     qubo = as_qubo(program)
     model = model_of(qubo)
-    found = find_embedding(model, qubo.groups, graph, options, cache)
+    found = find_embedding(Graph(model.size, model.pairs), qubo.groups, graph, options, cache)
     strengths = chain_strengths(model, options.chain_strength)
     qubits = [qubit for chain in found.chains for qubit in chain]
     lengths = [len(chain) for chain in found.chains]

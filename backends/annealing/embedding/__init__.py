@@ -1,37 +1,109 @@
-"""Minor embedding: a chain of qubits for each variable."""
+"""Minor embedding: a chain of qubits for each variable, found once and checked each time it is used."""
 
+import hashlib
+import json
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
+
+from backends.annealing.embedding.graph import Budget, Graph, Minor, badness
+from backends.annealing.embedding.validation import fault_in, shortage
+from backends.annealing.files import read_embedding
 from backends.annealing.hardware import WorkingGraph
-from backends.annealing.model import Model
 from backends.contract import Cache
-from backends.errors import TooLarge
+from backends.errors import TooLarge, Unsupported
 from backends.options.annealing import AnnealerOptions
 from backends.programs import Register
+
+_SMALLER = "--reduce, fewer colors, --method hierarchical or --backend dwave:hybrid"
 
 
 @dataclass(frozen=True)
 class Embedding:
-    chains: list[list[int]]
+    chains: Minor
+    """Ocean's linear indices."""
     strategy: str
     reused: bool = False
     timed_out: bool = False
+    """The time limit cut the search short, so another search may end elsewhere."""
 
 
 def find_embedding(
-    model: Model, groups: Sequence[Register], graph: WorkingGraph, options: AnnealerOptions, cache: Cache
+    source: Graph, groups: Sequence[Register], graph: WorkingGraph, options: AnnealerOptions, cache: Cache
 ) -> Embedding:
-    import minorminer
+    """The user's own embedding, a stored one that still holds, or the best that a search finds."""
+    if options.embedding is not None:
+        chains = read_embedding(options.embedding, source.size)
+        if fault := fault_in(chains, source, graph):
+            raise Unsupported(
+                f"your embedding does not fit {graph.name} (working graph {graph.graph_id}): {fault}.\n"
+                "Fix it, or leave out --embedding to have one found."
+            )
+        return Embedding(chains, "given")
+    if not source.size:
+        return Embedding([], "none")
+    if lacking := shortage(source, graph):
+        raise TooLarge(f"{_sizes(source, graph)}: it needs {lacking}, so it cannot fit.\nTry {_SMALLER}.")
+    recipe = [source.size, source.edges.tolist(), groups, options.embedding_seed, options.embedding_effort]
+    digest = hashlib.sha256(json.dumps(recipe).encode()).hexdigest()
+    key = f"embedding:{hashlib.sha256(json.dumps([digest, graph.name, graph.graph_id]).encode()).hexdigest()}"
+    if stored := _recall(cache.get(key), source, graph, options):
+        return stored
+    found = _search(source, groups, graph, options, seed=int(digest, 16))
+    cut_at = options.embedding_seconds if found.timed_out else None
+    cache[key] = {"chains": found.chains, "strategy": found.strategy, "cut_at_seconds": cut_at}
+    return found
 
-    edges = model.pairs.tolist() + [[v, v] for v in range(model.size)]
-    found = minorminer.find_embedding(
-        edges,
-        graph.couplers.tolist(),
-        random_seed=0,
-        timeout=options.embedding_seconds,
-        chainlength_patience=1,
+
+def _recall(entry: Any, source: Graph, graph: WorkingGraph, options: AnnealerOptions) -> Embedding | None:
+    """A stored embedding, unless it is damaged, no longer fits, or was cut short by a lower time limit."""
+    try:
+        chains, cut_at = (
+            [[int(qubit) for qubit in chain] for chain in entry["chains"]],
+            entry["cut_at_seconds"],
+        )
+        if fault_in(chains, source, graph) or (cut_at is not None and cut_at < options.embedding_seconds):
+            return None
+        return Embedding(chains, str(entry["strategy"]), reused=True, timed_out=cut_at is not None)
+    except (KeyError, OverflowError, TypeError, ValueError):
+        return None
+
+
+def _search(
+    source: Graph, groups: Sequence[Register], graph: WorkingGraph, options: AnnealerOptions, seed: int
+) -> Embedding:
+    from backends.annealing.embedding.router import warm_up
+    from backends.annealing.embedding.strategies import candidates
+
+    warm_up()
+    deadline = time.monotonic() + options.embedding_seconds
+    budget = Budget(np.random.default_rng(seed), options.embedding_effort, deadline)
+    found = candidates(source, groups, graph, budget)
+    best = min(found, key=lambda each: badness(np.array([len(chain) for chain in each[1]])), default=None)
+    if best is None:
+        raise TooLarge(f"{_sizes(source, graph)}: {_failure(budget, options)}.")
+    chains = [sorted(graph.qubits[chain].tolist()) for chain in best[1]]
+    if fault := fault_in(chains, source, graph):
+        raise Unsupported(f"the {best[0]} embedding is faulty: {fault}.\nTry another --embedding-seed.")
+    return Embedding(chains, best[0], timed_out=budget.timed_out)
+
+
+def _failure(budget: Budget, options: AnnealerOptions) -> str:
+    if budget.overflow:
+        return f"even while they overlap, its chains take {budget.overflow:,} qubits.\nTry {_SMALLER}"
+    if budget.timed_out:
+        return (
+            f"the search timed out after {options.embedding_seconds:g} s.\n"
+            f"Raise --embedding-seconds, or try {_SMALLER}"
+        )
+    return f"no embedding was found, though one may exist.\nRaise --embedding-effort, or try {_SMALLER}"
+
+
+def _sizes(source: Graph, graph: WorkingGraph) -> str:
+    return (
+        f"cannot embed a QUBO of {source.size:,} variables and {len(source.edges):,} couplings in {graph.name} "
+        f"({len(graph.qubits):,} qubits, {len(graph.couplers):,} couplers)"
     )
-    if len(found) < model.size:
-        raise TooLarge(f"found no embedding of {model.size} variables in {graph.name}.\nTry --reduce.")
-    return Embedding([sorted(found[v]) for v in range(model.size)], "minorminer")

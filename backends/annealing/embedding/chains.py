@@ -1,0 +1,133 @@
+"""Chains while they are being routed: a tree of qubits for each variable, free to overlap the others."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from backends.annealing.embedding.distances import Table, helper
+
+UNLINKED = -1
+
+
+class Graphs(NamedTuple):
+    """Both graphs as compressed rows. A dart is one direction of an edge between two variables."""
+
+    darts: Table
+    heads: Table
+    twins: Table
+    starts: Table
+    neighbors: Table
+    sides: Table
+    """Empty, or each qubit's orientation: then every chain starts with two coupled qubits that cross."""
+
+
+class Chains(NamedTuple):
+    qubits: Table
+    """One row per variable."""
+    parents: Table
+    """Positions in the same row; a parent comes before its children."""
+    lengths: Table
+    anchors: Table
+    """For each dart, the position in its own chain that touches the other chain, or `UNLINKED`."""
+    load: Table
+    """How many chains hold each qubit."""
+
+
+class Prices(NamedTuple):
+    length: NDArray[np.float64]
+    """The cost of a chain of each length."""
+    rent: NDArray[np.float64]
+    """The cost of holding each qubit."""
+    overlap: float
+    """The cost of each pair of chains on one qubit."""
+
+
+class Listing(NamedTuple):
+    """A set of qubits in the order added."""
+
+    qubits: Table
+    place: Table
+    """Each qubit's position in `qubits`, or -1."""
+    count: Table
+    """One number, in an array so that it can change."""
+
+
+@helper
+def note(listing: Listing, qubit: int) -> None:
+    if listing.place[qubit] < 0:
+        listing.place[qubit], listing.qubits[listing.count[0]] = listing.count[0], qubit
+        listing.count[0] += 1
+
+
+@helper
+def release(chains: Chains, prices: Prices, freed: Listing, qubit: int) -> float:
+    """Take one chain off a qubit, and return what that saves."""
+    note(freed, qubit)
+    chains.load[qubit] -= 1
+    return prices.rent[qubit] + prices.overlap * chains.load[qubit]
+
+
+@helper
+def append(chains: Chains, variable: int, qubit: int, parent: int) -> int:
+    position = chains.lengths[variable]
+    chains.qubits[variable, position], chains.parents[variable, position] = qubit, parent
+    chains.lengths[variable] += 1
+    chains.load[qubit] += 1
+    return position
+
+
+@helper
+def contact(graphs: Graphs, chains: Chains, variable: int, qubit: int) -> int:
+    """The first position in a variable's chain that is coupled to this qubit."""
+    for position in range(chains.lengths[variable]):
+        for edge in range(graphs.starts[qubit], graphs.starts[qubit + 1]):
+            if graphs.neighbors[edge] == chains.qubits[variable, position]:
+                return position
+    return UNLINKED
+
+
+@helper
+def copy_chain(darts: Table, source: Chains, copy: Chains, variable: int) -> None:
+    for position in range(copy.lengths[variable]):
+        copy.load[copy.qubits[variable, position]] -= 1
+    copy.lengths[variable] = source.lengths[variable]
+    for position in range(source.lengths[variable]):
+        copy.qubits[variable, position] = source.qubits[variable, position]
+        copy.parents[variable, position] = source.parents[variable, position]
+        copy.load[source.qubits[variable, position]] += 1
+    for dart in range(darts[variable], darts[variable + 1]):
+        copy.anchors[dart] = source.anchors[dart]
+
+
+@helper
+def prune(graphs: Graphs, chains: Chains, prices: Prices, freed: Listing, variable: int) -> float:
+    """Release the qubits of a chain that lie between no two anchors, and return what that saves."""
+    qubits, parents, lengths, anchors, _ = chains
+    length, darts = lengths[variable], range(graphs.darts[variable], graphs.darts[variable + 1])
+    beneath = np.empty(length, dtype=np.int32)
+    for position in range(length):
+        beneath[position] = position < 2 and len(graphs.sides) > 0
+    for dart in darts:
+        if anchors[dart] != UNLINKED:
+            beneath[anchors[dart]] += 1
+    for position in range(length - 1, 0, -1):
+        beneath[parents[variable, position]] += beneath[position]
+    top = 0  # the lowest qubit that has every anchor beneath it
+    for position in range(length):
+        if beneath[position] == beneath[0] > 0:
+            top = position
+    moved, kept, saving = np.empty(length, dtype=np.int32), 0, prices.length[length]
+    for position in range(length):
+        if position == top or (position > top and beneath[position] > 0):
+            qubits[variable, kept] = qubits[variable, position]
+            parents[variable, kept] = moved[parents[variable, position]] if kept else 0
+            moved[position] = kept
+            kept += 1
+        else:
+            saving += release(chains, prices, freed, qubits[variable, position])
+    for dart in darts:
+        if anchors[dart] != UNLINKED:
+            anchors[dart] = moved[anchors[dart]]
+    lengths[variable] = kept
+    return saving - prices.length[kept]

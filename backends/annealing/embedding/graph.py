@@ -1,0 +1,59 @@
+"""What the embedding strategies share."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from backends.annealing.model import Indices
+
+Minor = list[list[int]]
+"""The nodes of each variable's chain."""
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """A graph on the nodes 0 to `size` - 1."""
+
+    size: int
+    edges: Indices
+
+    def matrix(self) -> Any:
+        """One SciPy entry per edge, in one direction only."""
+        from scipy.sparse import csr_array
+
+        return csr_array((np.ones(len(self.edges)), self.edges.T.astype(np.int32)), shape=(self.size,) * 2)
+
+    def components(self) -> Indices:
+        """The number of each node's component."""
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self.matrix(), directed=False)[1]
+
+    def degrees(self) -> Indices:
+        return np.bincount(self.edges.ravel(), minlength=self.size)
+
+
+@dataclass
+class Budget:
+    """Counted effort bounds a search, so that it can be repeated. The clock is only a backstop."""
+
+    rng: np.random.Generator
+    effort: float
+    deadline: float
+    """On the clock of `time.monotonic`."""
+    timed_out: bool = False
+    overflow: int = 0
+    """If routing was given up because even overlapping chains outgrew the device, their total length."""
+
+    def expired(self) -> bool:
+        self.timed_out = time.monotonic() >= self.deadline
+        return self.timed_out
+
+
+def badness(lengths: Indices) -> tuple[int, int]:
+    """Embeddings are ranked by their longest chain, then by the sum of the squared lengths."""
+    return int(lengths.max()), int(lengths @ lengths)

@@ -1,0 +1,132 @@
+"""The ways to an embedding. Each yields chains of positions in the working graph's `qubits`."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from backends.annealing.embedding.geometry import Geometry, geometry_of
+from backends.annealing.embedding.graph import Budget, Graph, Minor
+from backends.annealing.embedding.placement import draw, seats
+from backends.annealing.embedding.router import LOOSE, MAX_CHAIN, TIGHT, negotiate
+from backends.annealing.hardware import WorkingGraph
+from backends.annealing.model import Indices, Values
+from backends.programs import Register
+
+_DENSE, _FEW = 0.3, 24
+"""A clique embedding competes when this share of all pairs is coupled, among more than these variables."""
+_THOROUGH = 4
+"""The effort from which every strategy is tried, even those that seldom win."""
+
+
+def candidates(
+    source: Graph, groups: Sequence[Register], graph: WorkingGraph, budget: Budget
+) -> Iterator[tuple[str, Minor]]:
+    """Embeddings as they are found, each with the name of its strategy; the quickest strategies go first."""
+    target, geometry = Graph(len(graph.qubits), graph.links), geometry_of(graph)
+    points = geometry.points if geometry else draw(target, budget.rng)
+    dense = source.size > _FEW and len(source.edges) >= _DENSE * math.comb(source.size, 2)
+    found = False
+
+    def run(name: str, minors: Iterator[Minor], *, shorten: bool = True) -> Iterator[tuple[str, Minor]]:
+        nonlocal found
+        last = None
+        for last in () if budget.expired() else minors:
+            found = True
+            yield name, last
+        if shorten and last and max(map(len, last)) <= MAX_CHAIN:
+            yield from run(name, negotiate(source, target, last, TIGHT, budget), shorten=False)
+
+    if dense and geometry:
+        yield from run("clique", _clique(source, graph, geometry, budget))
+    for _ in range(math.ceil(budget.effort)):
+        if geometry:
+            yield from run("lift", _lift(source, groups, target, geometry, budget))
+        budget.overflow = 0
+        yield from run("routed", _routed(source, target, points, budget), shorten=False)
+        if budget.overflow:
+            break
+    thorough = budget.effort >= _THOROUGH
+    if geometry and not dense and (thorough or not found):
+        yield from run("clique", _clique(source, graph, geometry, budget))
+    if not budget.overflow and (thorough or not found):
+        yield from run("minorminer", _minorminer(source, target, budget))
+
+
+def _routed(
+    source: Graph, target: Graph, points: Values, budget: Budget, sides: Indices | None = None
+) -> Iterator[Minor]:
+    start = [[seat] for seat in seats(source, target, points, budget.rng).tolist()]
+    yield from negotiate(source, target, start, LOOSE, budget, sides)
+
+
+def _lift(
+    source: Graph, groups: Sequence[Register], target: Graph, geometry: Geometry, budget: Budget
+) -> Iterator[Minor]:
+    """Route the graph of groups on bundles of parallel wires, then give each bit of a group its own wire.
+
+    A one-hot QUBO is G □ K_k. Copies of a chain on k wires carry the k copies of G, and the K_k lies where
+    the chain turns, since there each wire crosses all the others.
+    """
+    members = [bit for group in groups for bit in group]
+    if geometry.bundles is None or geometry.wires is None or sorted(members) != list(range(source.size)):
+        return
+    owner, rank = np.empty((2, source.size), dtype=np.int64)
+    for number, group in enumerate(groups):
+        owner[list(group)], rank[list(group)] = number, range(len(group))
+    between = source.edges[owner[source.edges[:, 0]] != owner[source.edges[:, 1]]]
+    width = rank.max() + 1
+    # With two wires of four in use, half of the chip would be wasted.
+    if not 3 <= width <= geometry.wires.max() + 1 or (rank[between[:, 0]] != rank[between[:, 1]]).any():
+        return
+    bundled, qubits = _bundle(target, geometry.bundles, geometry.wires, geometry.sides, width)
+    if 2 * len(groups) > bundled.size:
+        return
+    base = Graph(len(groups), np.unique(np.sort(owner[between], axis=1), axis=0))
+    for minor in _routed(base, bundled, geometry.points[qubits[:, 0]], budget, geometry.sides[qubits[:, 0]]):
+        yield [qubits[minor[group], wire].tolist() for group, wire in zip(owner, rank, strict=True)]
+
+
+def _bundle(
+    target: Graph, bundles: Indices, wires: Indices, sides: Indices, width: int
+) -> tuple[Graph, Indices]:
+    """The graph of the bundles whose first `width` wires and their couplers all work, and their qubits."""
+    qubits = np.full((bundles.max() + 1, width), -1)
+    qubits[bundles[wires < width], wires[wires < width]] = np.flatnonzero(wires < width)
+    qubits = qubits[(qubits >= 0).all(axis=1)]
+    node = np.full(target.size, -1)
+    node[qubits] = np.arange(len(qubits))[:, None]
+    ends = np.sort(node[target.edges], axis=1)
+    edges, couplers = np.unique(ends[ends[:, 0] >= 0] @ [len(qubits), 1], return_counts=True)
+    edges = np.column_stack(np.divmod(edges, max(1, len(qubits))))
+    crossing = sides[qubits[edges[:, 0], 0]] != sides[qubits[edges[:, 1], 0]]
+    return Graph(len(qubits), edges[couplers == np.where(crossing, width**2, width)]), qubits
+
+
+def _clique(source: Graph, graph: WorkingGraph, geometry: Geometry, budget: Budget) -> Iterator[Minor]:
+    if source.size > geometry.largest_clique:
+        return
+    from minorminer.busclique import find_clique_embedding
+
+    # Ocean's own cache would write to the user's disk, and hide the seed.
+    seed = int(budget.rng.integers(2**31))
+    if chains := find_clique_embedding(source.size, graph.to_networkx(), seed=seed, use_cache=False):
+        yield [np.searchsorted(graph.qubits, chains[variable]).tolist() for variable in range(source.size)]
+
+
+def _minorminer(source: Graph, target: Graph, budget: Budget) -> Iterator[Minor]:
+    import minorminer
+
+    # Only a loop makes it place a node that has no edge.
+    chains = minorminer.find_embedding(
+        source.edges.tolist() + [[node, node] for node in range(source.size)],
+        target.edges.tolist() + [[node, node] for node in np.flatnonzero(target.degrees() == 0).tolist()],
+        random_seed=int(budget.rng.integers(2**31)),
+        tries=math.ceil(2 * budget.effort),
+        chainlength_patience=2,
+        timeout=max(0.001, budget.deadline - time.monotonic()),
+    )
+    budget.expired()
+    if chains:
+        yield [chains[variable] for variable in range(source.size)]
