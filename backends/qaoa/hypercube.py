@@ -1,12 +1,12 @@
 """The state space of the X mixer, with the cost's bit-flip symmetries divided out.
 
-Flipping a set of bits commutes with the mixer and fixes |+>. If it also fixes the cost, strings that differ by
-it keep equal amplitudes, and one entry holds them all. Bit j of an entry's index is the parity `basis[j]`.
+Flipping a set of bits commutes with the mixer and fixes |+>. If it also fixes the cost, strings that differ
+by it keep equal amplitudes, and one entry holds them all. Bit j of an entry's index is the parity `basis[j]`.
 """
 
 import math
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from numba import njit
@@ -15,14 +15,13 @@ from numpy.typing import NDArray
 from backends.programs import Cost
 from backends.qaoa.parities import parity_basis, z_strings
 from backends.qaoa.passes import CHUNK, Layout, run_passes
-from backends.qaoa.space import Reals
+from backends.qaoa.space import NO_ADJOINT, Reals, aligned
 from backends.qaoa.threads import in_parallel, thread_count
 from backends.qaoa.tiles import SMALLEST, Tile, hadamard
 
 _BLOCK_BITS = 14  # two tiles of 256 KiB stay in a second-level cache
 _SHORTEST_RUN = 32  # 512 bytes, long enough for the prefetcher
 _AMPLITUDES_PER_THREAD = 1 << 16  # less work than this takes no longer than waking a thread
-_NO_ADJOINT = np.empty(0, dtype=np.complex128)
 
 
 class Hypercube:
@@ -42,16 +41,16 @@ class Hypercube:
         low, high = run.bit_length() - 1, block.bit_length() - 1
         self._weights = _weights(self._basis[:low] + self._basis[high:] + self._basis[low:high])
         self._shares = max(1, min(thread_count(), size // _AMPLITUDES_PER_THREAD, rows))
-        self._scratch = _aligned(2 * rows * run * self._shares if rows > 1 else 0)
+        self._scratch = aligned(2 * rows * run * self._shares if rows > 1 else 0)
         self._tiles = max(rows, block // run)
-        self.state = _aligned(size)
+        self.state = aligned(size)
 
     def evolve(self, angles: Reals) -> float:
-        return float(self._run(angles * self._rates(angles), _NO_ADJOINT, math.inf)[-1])
+        return float(self._run(angles * self._rates(angles), NO_ADJOINT)[-1])
 
-    def differentiate(self, angles: Reals, ceiling: float) -> Reals:
+    def differentiate(self, angles: Reals, adjoint: Tile) -> Reals:
         rates = self._rates(angles)
-        overlaps = self._run(angles * rates, self._adjoint, ceiling)[:-1]
+        overlaps = self._run(angles * rates, adjoint)[:-1]
         overlaps[1::2] /= len(self.state)  # these are read after one unnormalized transform of each state
         return 2 * rates * overlaps
 
@@ -66,18 +65,14 @@ class Hypercube:
         octets = strings.astype("<u8").view(np.uint8).reshape(-1, 8)
         return np.unpackbits(octets, axis=1, count=self._width, bitorder="little")
 
-    @cached_property
-    def _adjoint(self) -> Tile:
-        return _aligned(len(self.state))
-
     def _rates(self, angles: Reals) -> Reals:
         """The phase per level and per radian. Sum X is a constant minus twice the Hamming weight."""
         return np.array((self.unit, -2.0) * (len(angles) // 2))
 
-    def _run(self, angles: Reals, adjoint: Tile, ceiling: float) -> Reals:
+    def _run(self, angles: Reals, adjoint: Tile) -> Reals:
         """Run every pass, and return the sum that each one reads."""
         sums = np.zeros((len(angles) + 1, self._tiles))
-        arguments = self.state, adjoint, self.levels, self._weights, self._layout, angles, ceiling, sums
+        arguments = self.state, adjoint, self.levels, self._weights, self._layout, angles, sums
         if self._shares == 1:
             run_passes(*arguments, self._scratch, 0, len(sums), 0, 1)
         else:
@@ -134,10 +129,3 @@ def _weights(basis: Sequence[int]) -> NDArray[np.uint8]:
     for place, mask in enumerate(basis):
         np.bitwise_xor(sums[: 1 << place], mask, out=sums[1 << place : 2 << place])
     return np.bitwise_count(sums)
-
-
-def _aligned(size: int) -> Tile:
-    """An array that starts on a cache line, so that no vector straddles two."""
-    raw = np.empty(16 * size + 64, dtype=np.uint8)
-    start = -raw.ctypes.data % 64
-    return raw[start : start + 16 * size].view(np.complex128)

@@ -3,7 +3,8 @@
 The mixer is diagonal too, between two Hadamard transforms: exp(-i beta sum X) = H exp(-i beta sum Z) H. With
 the index bits split into low and high ones, a layer is two passes of the same shape,
 
-    (H on the low bits, cost phases, H on the low bits), (H on the high bits, mixer phases, H on the high bits),
+    H on the low bits, the cost's phases, H on the low bits;
+    H on the high bits, the mixer's phases, H on the high bits,
 
 and each works on one tile at a time. Pass 2l holds the cost of layer l and pass 2l + 1 its mixer; the last
 pass measures. The adjoint method runs them in reverse on two states, reading one derivative in each.
@@ -16,7 +17,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from backends.qaoa.tiles import Levels, Tile, copy_rows, expectation, hadamard, observe, turn, turn_both
+from backends.qaoa.tiles import Levels, Tile, copy_rows, expectation, hadamard, turn, turn_both
 
 CHUNK = 1 << 11
 """Amplitudes that stay in a first-level cache of 32 KiB."""
@@ -86,7 +87,6 @@ def run_passes(
     weights: NDArray[np.uint8],
     layout: Layout,
     angles: NDArray[np.float64],
-    ceiling: float,
     sums: NDArray[np.float64],
     scratch: Tile,
     first: int,
@@ -115,7 +115,6 @@ def run_passes(
                     enter, leave = step > 0 or backward, step > 0 or not backward
                     sums[step, index] = _visit(ket, bra, here, table, angle, np.intp(1), enter, leave)
                 elif backward:
-                    observe(ket, bra, here, ceiling)
                     hadamard(bra, np.intp(1), block)
                     hadamard(ket, np.intp(1), block)
                 else:

@@ -6,17 +6,15 @@ There, (XX + YY) / 2 on a pair exchanges two positions of the axis, as X does on
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
 from backends.programs import Cost, Register, ring_pairs
-from backends.qaoa.space import Reals
+from backends.qaoa.space import NO_ADJOINT, Reals
 from backends.qaoa.tiles import Tile
 
-_NO_ADJOINT = np.empty(0, dtype=np.complex128)
 _BATCH = 512
 """Amplitudes of one position of an axis that are mixed together, while they are in the cache."""
 
@@ -38,15 +36,13 @@ class Rings:
     def evolve(self, angles: Reals) -> float:
         self.state[:] = len(self.state) ** -0.5
         for gamma, beta in angles.reshape(-1, 2):
-            _turn(self.state, _NO_ADJOINT, self._index, self._distinct, gamma)
+            _turn(self.state, NO_ADJOINT, self._index, self._distinct, gamma)
             for axis, pairs in enumerate(self._pairs):
-                _exchange(self._along(self.state, axis), self._along(_NO_ADJOINT, axis), pairs, beta)
+                _exchange(self._along(self.state, axis), self._along(NO_ADJOINT, axis), pairs, beta)
         return float(_mean(self.state, self.levels))
 
-    def differentiate(self, angles: Reals, ceiling: float) -> Reals:
-        state, adjoint, gradient = self.state, self._adjoint, np.zeros(len(angles))
-        np.minimum(self.levels, ceiling, out=adjoint)
-        adjoint *= state
+    def differentiate(self, angles: Reals, adjoint: Tile) -> Reals:
+        state, gradient = self.state, np.zeros(len(angles))
         for layer in reversed(range(0, len(angles), 2)):
             for axis, pairs in enumerate(self._pairs):
                 both = self._along(state, axis), self._along(adjoint, axis)
@@ -72,10 +68,6 @@ class Rings:
         positions = np.unravel_index(entries, self._shape)
         columns = [positions[axis] == at for _, (axis, at) in sorted(self._places.items())]
         return np.column_stack(columns).astype(np.uint8)
-
-    @cached_property
-    def _adjoint(self) -> Tile:
-        return np.empty_like(self.state)
 
     def _bit(self, qubit: int) -> NDArray[np.bool_]:
         axis, at = self._places[qubit]

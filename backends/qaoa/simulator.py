@@ -12,8 +12,8 @@ from backends.programs import Cost, Register
 from backends.qaoa.capacity import require_room
 from backends.qaoa.hypercube import Hypercube
 from backends.qaoa.rings import Rings
-from backends.qaoa.space import Reals, Space
-from backends.qaoa.tiles import Tile
+from backends.qaoa.space import Reals, Space, aligned
+from backends.qaoa.tiles import Levels, Tile
 from backends.samples import Samples
 
 
@@ -47,23 +47,30 @@ class Simulator:
         """The energy, and its exact derivatives: by each gamma, then by each beta."""
         angles = _interleaved(gammas, betas)
         energy, ceiling = self._measure(angles, tail)
-        gradient = self._space.differentiate(angles, ceiling) * (self._space.unit / tail)
-        return energy, gradient.reshape(-1, 2).T.ravel()
+        return energy, self._gradient(angles, self._space.levels, ceiling) * (self._space.unit / tail)
+
+    @property
+    def goal_is_reachable(self) -> bool:
+        return bool(self._reached.any())
 
     def goal_probability(self, gammas: ArrayLike, betas: ArrayLike) -> float:
         reached = self._reached
         self._space.evolve(_interleaved(gammas, betas))
         return min(1.0, _probability(self._space.state, reached))
 
+    def goal_probability_and_gradient(self, gammas: ArrayLike, betas: ArrayLike) -> tuple[float, Reals]:
+        probability = self.goal_probability(gammas, betas)
+        return probability, self._gradient(_interleaved(gammas, betas), self._reached, 1.0)
+
     def sample(self, gammas: ArrayLike, betas: ArrayLike, shots: int, rng: np.random.Generator) -> Samples:
         return Samples.from_rows(self._space.bits(self._draw(gammas, betas, shots, rng), rng))
 
-    def sample_costs(
+    def sample_scores(
         self, gammas: ArrayLike, betas: ArrayLike, shots: int, rng: np.random.Generator
-    ) -> Reals:
-        """The cost of each of some shots."""
-        levels = self._space.levels[self._draw(gammas, betas, shots, rng)]
-        return self._space.floor + self._space.unit * levels.astype(np.float64)
+    ) -> tuple[Reals, NDArray[np.bool_]]:
+        """For each of some shots, its cost and whether it reaches the goal."""
+        entries, space = self._draw(gammas, betas, shots, rng), self._space
+        return space.floor + space.unit * space.levels[entries].astype(np.float64), self._reached[entries] > 0
 
     def _draw(
         self, gammas: ArrayLike, betas: ArrayLike, shots: int, rng: np.random.Generator
@@ -83,14 +90,23 @@ class Simulator:
             mean, ceiling = _tail_mean(space.state, space.levels, self._cheapest_first, tail)
         return space.floor + space.unit * mean, ceiling
 
+    def _gradient(self, angles: Reals, observable: Levels, ceiling: float) -> Reals:
+        """That of the mean of min(observable, ceiling), in the state that was just prepared."""
+        _observe(self._space.state, self._adjoint, observable, ceiling)
+        return self._space.differentiate(angles, self._adjoint).reshape(-1, 2).T.ravel()
+
+    @cached_property
+    def _adjoint(self) -> Tile:
+        return aligned(self.size)
+
     @cached_property
     def _cheapest_first(self) -> NDArray[np.uint32]:
         return np.argsort(self._space.levels, kind="stable").astype(np.uint32)
 
     @cached_property
-    def _reached(self) -> NDArray[np.bool_]:
+    def _reached(self) -> NDArray[np.uint8]:
         values = self._space.tabulate(self._goal)
-        return np.abs(values, out=values) < 0.5
+        return (np.abs(values, out=values) < 0.5).view(np.uint8)
 
 
 def _interleaved(gammas: ArrayLike, betas: ArrayLike) -> Reals:
@@ -98,7 +114,14 @@ def _interleaved(gammas: ArrayLike, betas: ArrayLike) -> Reals:
 
 
 @njit(cache=True)
-def _probability(state: Tile, chosen: NDArray[np.bool_]) -> float:
+def _observe(state: Tile, adjoint: Tile, observable: Levels, ceiling: float) -> None:
+    for i in range(len(state)):
+        value = min(np.float64(observable[i]), ceiling)
+        adjoint[i] = complex(value * state[i].real, value * state[i].imag)
+
+
+@njit(cache=True, fastmath={"reassoc"})
+def _probability(state: Tile, chosen: NDArray[np.uint8]) -> float:
     total = 0.0
     for i in range(len(state)):
         total += chosen[i] * (state[i].real ** 2 + state[i].imag ** 2)
@@ -118,7 +141,7 @@ def _quantiles(state: Tile, shares: Reals) -> NDArray[np.int64]:
 
 
 @njit(cache=True)
-def _tail_mean(state: Tile, levels: Reals, order: NDArray[np.uint32], tail: float) -> tuple[float, float]:
+def _tail_mean(state: Tile, levels: Levels, order: NDArray[np.uint32], tail: float) -> tuple[float, float]:
     """The mean level of the cheapest `tail` of the probability, and the highest level in it."""
     left, total, level = tail, 0.0, 0.0
     for entry in order:

@@ -10,6 +10,17 @@ from backends.programs import Cost
 Reals = NDArray[np.float64]
 
 
+NO_ADJOINT = np.empty(0, dtype=np.complex128)
+"""What a kernel is given in place of a second state, when there is none."""
+
+
+def aligned(size: int) -> NDArray[np.complex128]:
+    """An array that starts on a cache line, so that no vector straddles two."""
+    raw = np.empty(16 * size + 64, dtype=np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + 16 * size].view(np.complex128)
+
+
 class Space(Protocol):
     """A basis, a cost on it, and one state. Angles are (gamma 1, beta 1, gamma 2, ...)."""
 
@@ -23,8 +34,8 @@ class Space(Protocol):
     def evolve(self, angles: Reals) -> float:
         """Prepare the state, and return its mean level."""
 
-    def differentiate(self, angles: Reals, ceiling: float) -> Reals:
-        """The gradient of the mean of min(level, ceiling). It follows `evolve`, and spoils the state."""
+    def differentiate(self, angles: Reals, adjoint: NDArray[np.complex128]) -> Reals:
+        """The gradient of <O>, given O times the state that `evolve` left. It spoils both."""
 
     def tabulate(self, cost: Cost) -> Reals:
         """The value at each entry of a cost that the space was built for."""

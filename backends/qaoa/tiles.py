@@ -17,7 +17,6 @@ from backends.qaoa.vectors import (
     nearest_whole,
     real_parts,
     repeat,
-    smaller,
     store,
     swap_parts,
     total,
@@ -123,13 +122,6 @@ def expectation(tile: Tile, levels: Levels) -> float:
         amplitudes = load(tile, i)
         weighted = weighted + amplitudes * amplitudes * load_reals(levels, i)
     return total(weighted)
-
-
-@njit(cache=True)
-def observe(tile: Tile, adjoint: Tile, levels: Levels, ceiling: float) -> None:
-    """Set the adjoint to min(level, ceiling) times the tile."""
-    for i in range(0, len(tile), AMPLITUDES):
-        store(adjoint, i, load(tile, i) * smaller(load_reals(levels, i), repeat(ceiling, ceiling)))
 
 
 @njit(cache=True)

@@ -158,7 +158,6 @@ imaginary_parts = _reordering([1, 1, 3, 3, 5, 5, 7, 7])
 hadamard_within = _unary(_hadamard)
 """The unnormalized Hadamard transform of the four amplitudes."""
 nearest_whole = _unary(_nearest)
-smaller = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 
 
 def _define(symbol: Callable[..., Any], instruction: str) -> None:

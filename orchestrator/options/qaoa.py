@@ -18,8 +18,8 @@ class QaoaOptions(OptionGroup):
     optimizer: Literal["lbfgs", "nesterov", "cobyla", "sgd", "spsa"] = Field(
         "lbfgs", description="How QAOA is trained locally; sgd and spsa see only --train-shots samples."
     )
-    objective: Literal["energy", "cvar"] = Field(
-        "energy", description="What QAOA training lowers: the mean cost, or that of the best shots."
+    objective: Literal["success", "energy", "cvar"] | None = Field(
+        None, description="What QAOA is trained for; by default success where it is exact, else energy."
     )
     cvar_alpha: float = Field(0.2, ge=1e-6, le=1, description="The share of shots that cvar averages.")
     angle_start: Literal["ramp", "interpolate"] = Field(

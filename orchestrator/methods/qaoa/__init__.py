@@ -33,13 +33,16 @@ def solve(problem: Problem, context: Context) -> Outcome:
     options = context.options
     ansatz = Ansatz.of(problem, options.encoding, options.mixer, options.penalty)
     training = _train(ansatz, context)
-    reading = context.sample("qaoa", ansatz.program(training.gammas, training.betas))
+    reading = context.sample("qaoa", training.program(ansatz))
     outcome = sampled_outcome(ansatz.encoding, [reading])
     metrics: dict[str, Any] = {"layers": len(training.gammas), "mixer": ansatz.mixer}
     details: dict[str, Any] = {"gammas": training.gammas, "betas": training.betas}
     notes = _training_notes(training)
     if training.history:
-        metrics["training_evaluations"], details["convergence"] = training.evaluations, training.history
+        metrics |= {"objective": training.objective, "training_evaluations": training.evaluations}
+        details["convergence"] = training.history
+    if training.penalty is not None:
+        metrics["trained_penalty"] = training.penalty
     if training.probability is not None:
         metrics["ideal_success_probability"] = training.probability
     if ansatz.rings:
@@ -60,7 +63,7 @@ def prepare(encoding: Encoding, context: Context) -> Qaoa:
     """The program for an encoding, with its angles trained as the options say."""
     ansatz = Ansatz(encoding, context.options.mixer)
     training = _train(ansatz, context)
-    return ansatz.program(training.gammas, training.betas)
+    return training.program(ansatz)
 
 
 def _train(ansatz: Ansatz, context: Context) -> Training:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from backends.programs import Cost, Qaoa, Register
+from backends.programs import Cost, Register
 from backends.qaoa.capacity import require_room, simulated_width
 from backends.qaoa.parities import z_strings
 from orchestrator.methods.sampling import cost_of
@@ -41,6 +40,16 @@ class Ansatz:
     @classmethod
     def of(cls, problem: Problem, encoding: str | None, mixer: str, penalty: float | None = None) -> Ansatz:
         return cls(encode(problem, encoding or ("one-hot" if mixer == "xy" else "binary"), penalty), mixer)
+
+    def with_penalty(self, penalty: float | None) -> Ansatz:
+        if penalty is None:
+            return self
+        return Ansatz.of(self.encoding.problem, self.encoding.name, self.mixer, penalty)
+
+    @property
+    def penalized(self) -> bool:
+        """Whether the circuit can reach strings that do not decode."""
+        return self.mixer == "x" and self.encoding.products != self.encoding.edge_products
 
     @cached_property
     def cost(self) -> Cost:
@@ -73,9 +82,6 @@ class Ansatz:
             squares = sum((c / unit) ** 2 * mask.bit_count() for mask, c in z_strings(self.cost).items())
             mean = 4 * squares / max(1, self.encoding.num_bits)
         return float(unit * (math.sqrt(mean) or 1.0))
-
-    def program(self, gammas: Sequence[float], betas: Sequence[float]) -> Qaoa:
-        return Qaoa(self.cost, tuple(gammas), tuple(betas), self.rings)
 
     def simulator(self) -> Simulator:
         """A simulator whose goal is a proper coloring."""

@@ -8,35 +8,41 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
-import numpy as np
-
+from backends.samples import Samples
 from orchestrator.methods.contract import Context
 from orchestrator.methods.qaoa.ansatz import Ansatz
+from orchestrator.methods.qaoa.objective import Objective
 from orchestrator.methods.qaoa.optimizers import spsa
 from orchestrator.methods.qaoa.starts import Point, ramp
-from orchestrator.methods.qaoa.training import DEFAULT_LAYERS, Training, tail_mean, tail_of
+from orchestrator.methods.qaoa.training import DEFAULT_LAYERS, Training
+from problems.coloring import proper
 
 DEVICE_STEPS = 20
 
 
 def train_on_device(ansatz: Ansatz, context: Context) -> Training:
     options, numbers = context.options, count(1)
+    encoding, objective = ansatz.encoding, Objective.chosen(options, ansatz, default="energy")
     steps = options.train_steps or DEVICE_STEPS
 
     def estimates(points: Sequence[Point]) -> list[float]:
         number, probes = next(numbers), [Training.at(point, ansatz) for point in points]
         programs = {
-            f"spsa-{number}-{side}": ansatz.program(probe.gammas, probe.betas)
+            f"spsa-{number}-{side}": probe.program(ansatz)
             for side, probe in zip(("plus", "minus"), probes, strict=True)
         }
         readings = context.sample_all(programs, options.train_shots)
         advance()
+        return [value_of(readings[key].samples) for key in programs]
+
+    def value_of(samples: Samples) -> float:
         # The encoding's cost has the penalties even under the XY mixer, since noise can break a W state.
-        samples = [readings[key].samples for key in programs]
-        costs = [np.repeat(ansatz.encoding.cost(each.bits), each.counts) for each in samples]
-        return [tail_mean(shots, tail_of(options)) / ansatz.step_size for shots in costs]
+        costs, successes = (
+            encoding.cost(samples.bits),
+            proper(encoding.problem, encoding.decode(samples.bits)),
+        )
+        return objective.estimate(costs.repeat(samples.counts), successes.repeat(samples.counts))
 
     with context.progress("training angles on the device", steps) as advance:
         descent = spsa(estimates, ramp(options.layers or DEFAULT_LAYERS), steps, context.rng("spsa"))
-    history = [value * ansatz.step_size for value in descent.history]
-    return replace(Training.at(descent.point, ansatz, history), evaluations=2 * steps)
+    return replace(Training.after(descent, ansatz, objective), evaluations=2 * steps)

@@ -26,6 +26,9 @@ class Descent:
     history: list[float]
     """The value at the start and after each step; for a noisy descent, the estimate made in each step."""
 
+    def then(self, later: "Descent") -> "Descent":
+        return Descent(later.point, later.value, self.history + later.history)
+
 
 def lbfgs(slope: Slope, start: Point, steps: int) -> Descent:
     from scipy.optimize import OptimizeResult, minimize
@@ -100,7 +103,7 @@ def spsa(estimates: Estimates, start: Point, steps: int, rng: np.random.Generato
 def _noisy_descent(
     estimates: Estimates, start: Point, steps: int, directions: Callable[[], Point], stride: float
 ) -> Descent:
-    """Gains decay with Spall's exponents. Steps are scaled by the gradients so far, so no job calibrates them."""
+    """Gains decay with Spall's exponents, scaled by the gradients so far, which saves calibrating them."""
     point, squares, history = start, 0.0, []
     for step in range(1, steps + 1):
         axes = directions()

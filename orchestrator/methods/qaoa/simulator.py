@@ -28,7 +28,8 @@ class QaoaSimulator:
     ) -> None:
         if not isinstance(problem, Problem):
             raise InputError(
-                f"a QaoaSimulator takes a Problem, not {type(problem).__name__}.\nUse Problem(graph, colors=k)."
+                f"a QaoaSimulator takes a Problem, not {type(problem).__name__}.\n"
+                "Use Problem(graph, colors=k)."
             )
         if penalty is not None and not 0 < penalty < np.inf:
             raise InputError(f"the penalty is {penalty}.\nMake it positive and finite, or leave it out.")
@@ -60,7 +61,7 @@ class QaoaSimulator:
     def sample(
         self, gammas: ArrayLike, betas: ArrayLike, shots: int, seed: int | None = None
     ) -> NDArray[np.int64]:
-        """One coloring per shot, in the order of `problem.nodes`. A vertex that does not decode is negative."""
+        """One coloring per shot, in the order of `problem.nodes`; negative where bits name no color."""
         if not isinstance(shots, int | np.integer) or shots < 1:
             raise InputError(f"cannot take {shots!r} shots.\nGive a whole number, at least 1.")
         rng = np.random.default_rng(seed)
@@ -77,6 +78,6 @@ def _checked(gammas: ArrayLike, betas: ArrayLike, cvar: float = 1.0) -> tuple[Re
         angles = np.array(np.nan)
     if angles.ndim > 2 or not np.isfinite(angles).all():
         raise InputError(
-            "the gammas and betas are not two equally long lists of finite numbers.\nGive one of each per layer."
+            "the gammas and betas are not equally long lists of finite numbers.\nGive one of each per layer."
         )
     return angles[0], angles[1]

@@ -4,13 +4,15 @@ Training works on a point: each gamma times the ansatz's step size, then each be
 good angles are of order 1 and the curvature is alike in every direction, for any graph.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
 Point = NDArray[np.float64]
 
 _RAMP_HEIGHTS = [(gamma, beta) for gamma in (1.5, 2.2, 3.2) for beta in (1.4, 2.0, 2.8)]
-_KICK = 0.6
+_KICK = 1.0
 
 
 def radians_per_unit(layers: int, step_size: float) -> Point:
@@ -35,6 +37,14 @@ def deepened(point: Point) -> Point:
     return np.concatenate([np.interp(after, before, curve) for curve in point.reshape(2, -1)])
 
 
-def kicked(point: Point, rng: np.random.Generator) -> Point:
-    """Far enough from a minimum to fall into another."""
-    return point + rng.normal(0, _KICK, len(point))
+def restarts(first: Point, rng: np.random.Generator) -> Iterator[Point]:
+    """Starts in other basins than that of a first minimum: its reflections, then random kicks without end.
+
+    Negated angles make the conjugate anneal, which is just as good. Switching to it midway leads to minima
+    that no smooth schedule is near, and that random starts rarely find.
+    """
+    layers = len(first) // 2
+    for switch in range(1, layers):
+        yield first * np.tile(np.where(np.arange(layers) < switch, 1, -1), 2)
+    while True:
+        yield first + rng.normal(0, _KICK, len(first))
