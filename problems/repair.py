@@ -49,7 +49,7 @@ def _walk(
 ) -> None:
     """Push one conflict from vertex to vertex by the cheapest moves, until the total weight falls."""
     trail: list[tuple[int, int]] = []
-    change = 0.0
+    change = scale = 0.0
     while len(trail) < MOVES_PER_CONFLICT:
         moves = []
         for vertex in sorted(troubled):
@@ -65,7 +65,8 @@ def _walk(
         trail.append((vertex, colors[vertex]))
         colors[vertex] = color
         change += least
-        if change < -1e-12:
+        scale += abs(least)
+        if change < -1e-12 * scale:  # more than rounding
             return
         troubled.update(other for other in adjacent[vertex] if colors[other] == color)
     for vertex, color in reversed(trail):

@@ -18,7 +18,7 @@ def solve(problem: Problem, context: Context) -> Outcome:
     if coloring.max() < problem.colors:
         return Outcome(coloring, "classical")
     note = (
-        f"DSATUR needs {coloring.max() + 1} colors here, more than the {problem.colors} allowed. "
+        f"DSATUR needs {coloring.max() + 1} colors here, more than k={problem.colors}. "
         "That proves nothing: try --method tabu or --method exact."
     )
     return Outcome(coloring, "classical", notes=(note,))

@@ -10,7 +10,7 @@ from backends.contract import Needs
 from backends.programs import Kind
 from orchestrator.methods.contract import Context, Method, Outcome
 from orchestrator.methods.shaping.figures import annotated
-from orchestrator.methods.shaping.variants import is_proper, needs_of, obstacle, solve_with
+from orchestrator.methods.shaping.variants import is_proper, obstacle
 from orchestrator.options import RunOptions
 from problems.bounds import colors_that_suffice, largest_clique_found
 from problems.coloring import Coloring
@@ -26,7 +26,7 @@ class Minimized:
     def needs(self, problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs | None:
         """Those of the first k that needs a device: what peels away at one k has a core at a lower."""
         start = _first_k(problem)
-        first = needs_of(self.method, problem.with_colors(start), options, kinds)
+        first = self.method.needs(problem.with_colors(start), options, kinds)
         if first is not None or not options.reduce:
             return first
         lower = range(start - 1, _lower_bound(problem)[0] - 1, -1)
@@ -36,13 +36,14 @@ class Minimized:
 
     def _needs_at(self, problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs | None:
         try:
-            return needs_of(self.method, problem, options, kinds)
+            return self.method.needs(problem, options, kinds)
         except InputError:  # the search will stop there, and say why
             return None
 
     def solve(self, problem: Problem, context: Context) -> Outcome:
         search = _Search(self.method, problem, context, *_lower_bound(problem))
-        ceiling = min(problem.requested_colors or MAX_COLORS, colors_that_suffice(problem))
+        # A sampler can miss even with enough colors for any greedy order, so it may have twice as many.
+        ceiling = min(problem.requested_colors or MAX_COLORS, 2 * colors_that_suffice(problem))
         k, stride = _first_k(problem), 1
         while search.attempt(k) and search.best is None and k < ceiling:
             k, stride = min(k + stride, ceiling), 2 * stride
@@ -95,7 +96,7 @@ class _Search:
             self.notes.append(f"k={k} was not tried: {reason}.")
             self.failed = max(self.failed, k)
             return False
-        self.last = outcome = solve_with(self.method, variant, context)
+        self.last = outcome = self.method.solve(variant, context)
         used = None
         if outcome.coloring is not None and is_proper(self.problem, outcome.coloring):
             used = self._count(outcome.coloring)
@@ -129,6 +130,8 @@ class _Search:
             found = f"{self.fewest} colors are not proved to be the fewest. " if self.best else ""
             verdict = f"{found}At least {self.lower} are needed: {self.proof}."
         metrics = {"lower_bound": self.lower, "proved_optimal": proved, "attempts": len(self.attempts)}
+        if self.lower > (self.problem.requested_colors or MAX_COLORS):
+            metrics["proved_impossible"] = True
         outcome = replace(outcome, details=outcome.details | {"attempts": self.attempts})
         return annotated(outcome, metrics, *self.notes, verdict)
 

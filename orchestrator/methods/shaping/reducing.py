@@ -9,7 +9,7 @@ from backends.contract import Needs
 from backends.programs import Kind
 from orchestrator.methods.contract import Context, Method, Outcome
 from orchestrator.methods.shaping.figures import Origin, annotated, odds, recolored
-from orchestrator.methods.shaping.variants import is_proper, needs_of, solve_with
+from orchestrator.methods.shaping.variants import is_proper
 from orchestrator.options import RunOptions
 from problems.coloring import UNCOLORED
 from problems.problem import Problem
@@ -22,7 +22,7 @@ class Reduced:
 
     def needs(self, problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs | None:
         cores = map(problem.subproblem, reduce(problem).cores)
-        each = [needs_of(self.method, core, options, kinds) for core in cores]
+        each = [self.method.needs(core, options, kinds) for core in cores]
         return max(filter(None, each), key=lambda needs: needs.width, default=None)
 
     def solve(self, problem: Problem, context: Context) -> Outcome:
@@ -40,10 +40,9 @@ class Reduced:
             note = f"With {problem.colors} colors every vertex peels off, so no device saw any of the graph."
             return Outcome(coloring, "classical", metrics=metrics, notes=(note,))
         if cores[0].size == problem.size:
-            return annotated(solve_with(self.method, problem, context), metrics)
+            return annotated(self.method.solve(problem, context), metrics)
         outcomes = [
-            solve_with(self.method, core, context.scoped(f"core-{number}"))
-            for number, core in enumerate(cores)
+            self.method.solve(core, context.scoped(f"core-{number}")) for number, core in enumerate(cores)
         ]
         # A core that failed explains the result; otherwise the largest speaks for all.
         failed = [i for i, core in enumerate(cores) if not is_proper(core, outcomes[i].coloring)]

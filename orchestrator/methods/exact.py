@@ -1,0 +1,44 @@
+"""A SAT solver: a proper coloring, a proof that there is none, or a time-out."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from backends.programs import Kind
+from orchestrator.methods.contract import Context, Outcome
+from orchestrator.options import RunOptions
+from problems.exact import check_size, decide
+from problems.greedy import dsatur
+from problems.problem import Problem
+from problems.repair import repair
+
+
+def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> None:
+    check_size(problem)
+
+
+def solve(problem: Problem, context: Context) -> Outcome:
+    seconds = context.options.exact_seconds
+    with context.progress(f"SAT search with {problem.colors} colors"):
+        decision = context.step("decision", lambda: _decided(problem, seconds))
+    verdict, clique = decision["verdict"], decision["clique"]
+    metrics = {"proved_impossible": verdict == "impossible", "timed_out": verdict == "timed out"}
+    if verdict == "colorable":
+        return Outcome(np.array(decision["coloring"]), "classical", metrics=metrics)
+    if verdict == "impossible":
+        proof = f"the graph has a clique of {clique}" if clique else "the SAT solver ruled out every coloring"
+        note = f"Proved impossible with k={problem.colors}: {proof}."
+    else:
+        note = (
+            f"Timed out after {seconds:g} s with k={problem.colors}, which is neither found nor ruled out. "
+            "Raise --exact-seconds, or try --method tabu."
+        )
+    attempt = repair(problem, dsatur(problem), context.rng("repair"))
+    caveat = "The coloring shown is a quick attempt; another may have fewer conflicts."
+    return Outcome(attempt, "classical", metrics=metrics, notes=(note, caveat))
+
+
+def _decided(problem: Problem, seconds: float) -> dict[str, Any]:
+    decision = decide(problem, seconds)
+    return vars(decision) | {"coloring": None if decision.coloring is None else decision.coloring.tolist()}

@@ -1,0 +1,96 @@
+"""Coloring a graph that is wider than the device, block by block (Liu et al.)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from backends.contract import Needs
+from backends.programs import Kind
+from orchestrator.methods.contract import Context, Outcome
+from orchestrator.methods.hierarchical.feedback import feed_back
+from orchestrator.methods.hierarchical.merging import merge, merge_apart
+from orchestrator.methods.hierarchical.partitioning import partition
+from orchestrator.methods.hierarchical.sampler import BlockSampler, smallest_block
+from orchestrator.methods.hierarchical.shapes import color_blocks
+from orchestrator.methods.shaping.figures import Origin, conflict_rate, tally
+from orchestrator.options import RunOptions
+from problems.coloring import Coloring, conflicting, fairness
+from problems.errors import InputError
+from problems.greedy import complete
+from problems.problem import Problem
+from problems.repair import repair
+
+
+def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs:
+    if problem.allowed and not options.feedback:
+        raise InputError(
+            "without feedback each block gets colors of its own, so precolored vertices and color lists "
+            "cannot be honored.\nLeave feedback on."
+        )
+    return smallest_block(options, kinds)
+
+
+def solve(problem: Problem, context: Context) -> Outcome:
+    sampler = BlockSampler(context)
+    free = [v for v in range(problem.size) if problem.neighbors[v] and len(problem.palette(v)) > 1]
+    seed = int(context.rng("partition").integers(2**31))
+    with context.progress("Partitioning"):
+        blocks = context.step("partition", lambda: partition(problem, free, sampler.room, seed))
+    inner, success = color_blocks(problem, blocks, sampler)
+    metrics = {"blocks": len(blocks), "block_programs": sampler.programs, **success}
+
+    # What decided each vertex's color: the later steps overwrite it for the vertices that they move.
+    origins = np.full(problem.size, "trivial", dtype=object)
+    origins[free] = np.where(inner[free] >= 0, "renamed", "repair")
+    if context.options.feedback:
+        renamed = merge(problem, blocks, inner)
+        merged = complete(problem, renamed)
+        origins[(merged != renamed) & (origins == "renamed")] = "repair"
+        feedback = feed_back(problem, merged, sampler, context)
+        origins[feedback.coloring != merged] = "device"
+        coloring = repair(problem, feedback.coloring, context.rng("repair"))
+        origins[coloring != feedback.coloring] = "repair"
+        history = [_conflicts(problem, merged), *feedback.conflicts]
+        metrics |= {
+            "feedback_rounds": len(feedback.conflicts),
+            "feedback_programs": sampler.programs - metrics["block_programs"],
+            "conflicts_after_merge": history[0],
+            "conflicts_before_repair": _conflicts(problem, feedback.coloring),
+        }
+    else:
+        coloring = merge_apart(problem, blocks, inner)
+        history = [_conflicts(problem, coloring)]
+
+    decided_by: list[Origin] = origins.tolist()
+    shares = tally(decided_by)
+    quality = {"conflict_rate": conflict_rate(problem, coloring), "fairness": fairness(coloring)}
+    return Outcome(
+        coloring,
+        source="repair"
+        if shares["repaired_vertices"]
+        else "sample"
+        if shares["device_vertices"]
+        else "classical",
+        encoding=sampler.encoding,
+        metrics=sampler.widest | metrics | shares | quality,
+        details={"conflicts_per_round": history, "decided_by": decided_by},
+        notes=_notes(problem, coloring),
+    )
+
+
+def _conflicts(problem: Problem, coloring: Coloring) -> int:
+    return int(conflicting(problem, coloring).sum())
+
+
+def _notes(problem: Problem, coloring: Coloring) -> tuple[str, ...]:
+    notes = [
+        "Classical steps cut the blocks, joined their samples and chose the colors on offer in feedback. "
+        "On small blocks random samples do about as well, so the device's share shows no quantum advantage."
+    ]
+    if _conflicts(problem, coloring):
+        notes.append("Conflicts remain, which proves nothing: try a higher --feedback-jobs or --max-qubits.")
+    if problem.requested_colors is not None and coloring.max() >= problem.colors:
+        notes.append(
+            f"Without feedback the blocks take {coloring.max() + 1} colors, more than k={problem.colors}."
+        )
+    return tuple(notes)

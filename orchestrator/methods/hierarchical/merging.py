@@ -1,0 +1,77 @@
+"""Joining the blocks' colorings. A merge renames a block's color classes, and never splits one."""
+
+import heapq
+from collections.abc import Iterator
+
+import networkx as nx
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from problems.coloring import UNCOLORED, Coloring
+from problems.problem import Problem
+from problems.repair import weighted_neighbors
+
+
+def interaction_graph(problem: Problem, blocks: list[list[int]]) -> nx.Graph:
+    """A node for each block. An edge's weight is that of all the edges between its two blocks."""
+    home = {vertex: number for number, block in enumerate(blocks) for vertex in block}
+    graph = nx.empty_graph(len(blocks))
+    for (u, v), weight in zip(problem.edges.tolist(), problem.weights.tolist(), strict=True):
+        if u in home and v in home and (a := home[u]) != (b := home[v]):
+            graph.add_edge(a, b, weight=weight + graph.get_edge_data(a, b, {"weight": 0})["weight"])
+    return graph
+
+
+def merge(problem: Problem, blocks: list[list[int]], inner: Coloring) -> Coloring:
+    """Give each block's classes the names, out of k, that clash least with the blocks before it.
+
+    A vertex with no sampled color is named as a class of its own, if it is alone, or else left uncolored.
+    """
+    adjacent, k = weighted_neighbors(problem), problem.colors
+    colors = [
+        problem.palette(v)[0] if len(problem.palette(v)) == 1 else UNCOLORED for v in range(problem.size)
+    ]
+    lowest_first = np.arange(k) / k * problem.weights.min(initial=1) / (2 * problem.size)
+    off_list = problem.weights.sum() + 1
+    for number in _most_attached_first(interaction_graph(problem, blocks)):
+        block = blocks[number]
+        classes = {v: int(inner[v]) for v in block if inner[v] >= 0} if len(block) > 1 else {block[0]: 0}
+        clashes = np.tile(lowest_first, (max(classes.values(), default=0) + 1, 1))
+        for vertex, row in classes.items():
+            for other, weight in adjacent[vertex].items():
+                if colors[other] != UNCOLORED:
+                    clashes[row, colors[other]] += weight
+            if vertex in problem.allowed:
+                clashes[row] += off_list * ~np.isin(np.arange(k), problem.allowed[vertex])
+        names = linear_sum_assignment(clashes)[1].tolist()
+        for vertex, row in classes.items():
+            colors[vertex] = names[row]
+    return np.array(colors)
+
+
+def merge_apart(problem: Problem, blocks: list[list[int]], inner: Coloring) -> Coloring:
+    """Eq. 6, second case: a color is the pair of a block's color in the interaction graph and its own."""
+    base = nx.greedy_color(interaction_graph(problem, blocks))
+    # A vertex that its sample left undecoded gets a class of its own.
+    colors, stride = np.zeros(problem.size, dtype=np.int64), 2 * max(map(len, blocks), default=0)
+    for number, block in enumerate(blocks):
+        spare = max(0, inner[block].max() + 1) + np.cumsum(inner[block] < 0) - 1
+        colors[block] = base[number] * stride + np.where(inner[block] < 0, spare, inner[block])
+    if placed := [vertex for block in blocks for vertex in block]:
+        colors[placed] = np.unique(colors[placed], return_inverse=True)[1]
+    return colors
+
+
+def _most_attached_first(graph: nx.Graph) -> Iterator[int]:
+    """Start at the busiest block, and go on to the one with the heaviest edges to those already visited."""
+    attached = dict.fromkeys(graph, 0.0)
+    degrees = dict(graph.degree(weight="weight"))
+    queue = sorted((0.0, -degree, node) for node, degree in degrees.items())
+    while queue:
+        *_, node = heapq.heappop(queue)
+        if attached.pop(node, None) is not None:
+            yield node
+            for other, data in graph[node].items():
+                if other in attached:
+                    attached[other] += data["weight"]
+                    heapq.heappush(queue, (-attached[other], -degrees[other], other))

@@ -1,0 +1,138 @@
+"""Sampling small coloring problems on the run's device, each distinct one once."""
+
+import hashlib
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from backends.contract import Device, Needs
+from backends.programs import Kind, Program
+from orchestrator.methods import anneal, qaoa
+from orchestrator.methods.contract import Context, Reading
+from orchestrator.options import RunOptions
+from problems.coloring import UNCOLORED, Coloring, conflict_weights, misplaced
+from problems.encodings import Encoding, encode
+from problems.errors import InputError
+from problems.problem import Problem
+
+_METHODS = {"qaoa": qaoa, "qubo": anneal}
+_SIMULATED_WIDTH = {"qaoa": 12, "qubo": 32}
+"""A dry run samples dozens of blocks, and should take seconds."""
+_REMOTE_WIDTH = {"qaoa": 16, "qubo": 128}
+"""Wider circuits are slow to train and drown in noise; wider QUBOs need long chains."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    best: Coloring
+    """The shot with the fewest undecoded vertices, which are negative; then with the lightest conflicts."""
+    success: float
+    """The share of raw shots that color the block properly."""
+
+
+def smallest_block(options: RunOptions, kinds: Sequence[Kind]) -> Needs:
+    """One edge, with two colors for each end."""
+    kind = _kind(options, kinds)
+    edge = Problem.from_edges(range(2), [(0, 1)], 2)
+    encoding = _encoding(options, kind)
+    # The block's own method refuses the options that it cannot work with.
+    _METHODS[kind].needs(edge, options, kinds)
+    width = encode(edge, encoding).num_bits
+    if options.max_qubits is not None and options.max_qubits < width:
+        raise InputError(
+            f"a block of {options.max_qubits} qubits cannot hold one edge in the {encoding} encoding.\n"
+            f"Raise --max-qubits to {width} or more."
+        )
+    return Needs(kind, width)
+
+
+class BlockSampler:
+    def __init__(self, context: Context) -> None:
+        options, self._context = context.options, context
+        self._kind = _kind(options, list(context.device.limits))
+        self.encoding = _encoding(options, self._kind)
+        # Feedback offers a vertex two colors, which is a single domain-wall bit with no penalty.
+        chosen = options.encoding or (self._kind == "qaoa" and options.mixer == "xy")
+        self.feedback_encoding = self.encoding if chosen else "domain-wall"
+        suited = max(_suited_width(context.device, self._kind), 2 * _vertex_width(self.encoding, 2))
+        self.width = min(options.max_qubits or suited, context.device.limits[self._kind])
+        if self.width < (options.max_qubits or 0):
+            context.warn(f"blocks are held to the {self.width} qubits that {context.device.name} takes")
+        self.widest: dict[str, Any] = {"qubits": 0}
+        """The figures of the widest program so far."""
+        self._answers: dict[str, Answer] = {}
+
+    @property
+    def programs(self) -> int:
+        return len(self._answers)
+
+    def room(self, colors: int) -> int:
+        """How many vertices a block with this many colors can hold (Liu et al., Eq. 1)."""
+        return self.width // _vertex_width(self.encoding, max(2, colors))
+
+    def sample(self, blocks: Sequence[Problem], encoding: str) -> list[Answer]:
+        """Submit the blocks together. One that equals an earlier block shares its answer."""
+        context, keys = self._context, [_key(block, encoding) for block in blocks]
+        encodings = {
+            key: encode(block, encoding, context.options.penalty)
+            for key, block in zip(keys, blocks, strict=True)
+            if key not in self._answers
+        }
+        if encodings:
+            for key, reading in context.sample_all(self._prepare(encodings)).items():
+                self._answers[key] = _answer(encodings[key], reading)
+                if encodings[key].num_bits > self.widest["qubits"]:
+                    self.widest = reading.metrics | {"qubits": encodings[key].num_bits}
+        return [self._answers[key] for key in keys]
+
+    def _prepare(self, encodings: dict[str, Encoding]) -> dict[str, Program]:
+        programs: dict[str, Program] = {}
+        with self._context.progress("Preparing blocks", len(encodings)) as advance:
+            for key, encoding in encodings.items():
+                programs[key] = _METHODS[self._kind].prepare(encoding, self._context.scoped(key))
+                advance()
+        return programs
+
+
+def _kind(options: RunOptions, kinds: Sequence[Kind]) -> Kind:
+    if options.block_method is None:
+        return "qubo" if "qubo" in kinds and "qaoa" not in kinds else "qaoa"
+    return "qaoa" if options.block_method == "qaoa" else "qubo"
+
+
+def _encoding(options: RunOptions, kind: Kind) -> str:
+    return options.encoding or ("binary" if kind == "qaoa" and options.mixer == "x" else "one-hot")
+
+
+def _suited_width(device: Device, kind: Kind) -> int:
+    width = (_SIMULATED_WIDTH if device.local else _REMOTE_WIDTH)[kind]
+    if kind == "qubo" and device.topology != "all-to-all":
+        # Even a complete graph of this size embeds in Chimera, the sparsest of the annealers' layouts.
+        return min(width, math.isqrt(2 * device.limits[kind]))
+    return width
+
+
+@cache
+def _vertex_width(encoding: str, colors: int) -> int:
+    return encode(Problem.from_edges([0], [], colors), encoding).num_bits
+
+
+def _key(block: Problem, encoding: str) -> str:
+    text = json.dumps([encoding, block.to_document()], sort_keys=True)
+    return f"block-{hashlib.sha256(text.encode()).hexdigest()[:16]}"
+
+
+def _answer(encoding: Encoding, reading: Reading) -> Answer:
+    block, samples = encoding.problem, reading.samples
+    if not samples.shots:
+        return Answer(np.full(block.size, UNCOLORED), 0.0)
+    colorings = encoding.decode(samples.bits)
+    undecoded, weights = misplaced(block, colorings).sum(axis=1), conflict_weights(block, colorings)
+    best = np.lexsort((-samples.counts, weights, undecoded))[0]
+    proper_shots = int(samples.counts[(undecoded == 0) & (weights == 0)].sum())
+    return Answer(colorings[best].copy(), proper_shots / reading.shots)
