@@ -11,7 +11,7 @@ import numpy as np
 
 from backends.contract import Compiled
 from backends.documents import from_json, to_json
-from backends.errors import TooLarge
+from backends.errors import TooLarge, Unsupported
 from backends.gates.limits import widest
 from backends.local.lowering import MOST_QUBITS, is_native
 from backends.options import BackendOptions
@@ -27,13 +27,7 @@ def compile_circuit(program: Circuit | Qasm, options: BackendOptions) -> Compile
     """Nothing is routed, so the program is kept as written, and its gates are counted as CX."""
     if isinstance(program, Circuit):
         return Compiled("json", to_json(program), resources(program))
-    from qiskit import transpile
-
-    from backends.gates.circuits import to_qiskit
-
-    circuit = transpile(to_qiskit(program), basis_gates=["u", "cx", "if_else"], optimization_level=0)
-    metrics = {"qubits": program.width, "two_qubit_gates": circuit.count_ops().get("cx", 0)}
-    return Compiled("qasm", program.source, metrics | {"depth": circuit.depth()})
+    return Compiled("qasm", program.source, _decomposed(program))
 
 
 def resources(circuit: Circuit) -> dict[str, Any]:
@@ -51,12 +45,28 @@ def resources(circuit: Circuit) -> dict[str, Any]:
 def _cx_cost(name: str, width: int, angles: int) -> int:
     if width == 1 or name in _CX_COSTS:
         return _CX_COSTS.get(name, 0)
+    return _decomposed(Circuit(width, 0, (Gate(name, tuple(range(width)), (1.0,) * angles),)))[
+        "two_qubit_gates"
+    ]
+
+
+def _decomposed(program: Circuit | Qasm) -> dict[str, int]:
     from qiskit import transpile
+    from qiskit.circuit import CONTROL_FLOW_OP_NAMES
+    from qiskit.transpiler import TranspilerError
 
     from backends.gates.circuits import to_qiskit
+    from backends.gates.wires import two_qubit_gates
 
-    alone = to_qiskit(Circuit(width, 0, (Gate(name, tuple(range(width)), (1.0,) * angles),)))
-    return int(transpile(alone, basis_gates=["u", "cx"], optimization_level=0).count_ops().get("cx", 0))
+    basis = ["u", "cx", *sorted(CONTROL_FLOW_OP_NAMES)]
+    try:
+        circuit = transpile(to_qiskit(program), basis_gates=basis, optimization_level=0)
+    except TranspilerError as error:
+        raise Unsupported(
+            f"the program has a gate that cannot be simulated: {error.message.splitlines()[0]}\n"
+            "Define every gate in terms of standard ones."
+        ) from None
+    return {"qubits": program.width, "two_qubit_gates": two_qubit_gates(circuit), "depth": circuit.depth()}
 
 
 def simulate(compiled: Compiled, shots: int, seed: int) -> Samples:

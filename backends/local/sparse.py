@@ -72,7 +72,7 @@ def sample(circuit: Circuit, shots: int, rng: np.random.Generator) -> Samples:
         if position == len(steps):
             weights = state.probabilities
             drawn = rng.multinomial(share, weights / weights.sum())
-            rows.append(np.tile(record, (np.count_nonzero(drawn), 1)))
+            rows.append(np.tile(record, (int(np.count_nonzero(drawn)), 1)))
             rows[-1][:, list(readout)] = _columns(state.keys[drawn > 0], list(readout.values()))
             counts.append(drawn[drawn > 0])
             continue

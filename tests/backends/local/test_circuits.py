@@ -60,3 +60,19 @@ def test_two_qubit_gates_are_counted_as_qiskit_decomposes_them(gate):
 def test_an_unknown_gate_is_refused():
     with pytest.raises(Unsupported, match="no gate 'cnot'"):
         compiled(Circuit(2, 0, (Gate("cnot", (0, 1)),)))
+
+
+def test_gates_in_loops_and_branches_run_and_are_counted():
+    program = read_qasm(
+        'OPENQASM 3; include "stdgates.inc"; qubit[2] q; bit[2] c;'
+        "for int i in [0:2] { x q[0]; } c[0] = measure q[0];"
+        "if (c[0]) { swap q[0], q[1]; } c[0] = measure q[0]; c[1] = measure q[1];"
+    )
+    assert rows(program) == [[0, 1]]
+    assert compiled(program).metrics["two_qubit_gates"] == 3
+
+
+def test_a_gate_with_no_definition_is_refused():
+    source = "OPENQASM 2.0; opaque magic a; qreg q[1]; creg c[1]; magic q[0]; measure q -> c;"
+    with pytest.raises(Unsupported, match="magic"):
+        compiled(read_qasm(source))
