@@ -28,9 +28,10 @@ def estimate(encoding: Encoding, labeler: Labeler, context: Context) -> Outcome:
     strings = 2.0**encoding.num_bits
     number = strings * feasible / reading.shots
     low, high = (strings * share for share in clopper_pearson(feasible, reading.shots))
+    verdict = f"there are about {_rounded(number)}" if feasible else "there may still be some"
     notes = [
-        f"{feasible:,} of {reading.shots:,} shots were labeled feasible, so there are about {number:,.4g} "
-        f"proper colorings (95% interval: {low:,.4g} to {high:,.4g})."
+        f"{feasible:,} of {reading.shots:,} shots were labeled feasible: {verdict} proper colorings "
+        f"(95% interval: {_rounded(low)} to {_rounded(high)})."
     ]
     if mislabeled:
         notes.append(
@@ -45,6 +46,10 @@ def estimate(encoding: Encoding, labeler: Labeler, context: Context) -> Outcome:
         "total_shots": reading.shots,
     }
     return replace(outcome, metrics=outcome.metrics | metrics, notes=tuple(notes))
+
+
+def _rounded(number: float) -> str:
+    return f"{number:,.0f}" if 100 <= number < 1e9 else f"{number:.3g}"
 
 
 def clopper_pearson(hits: int, shots: int) -> tuple[float, float]:

@@ -48,4 +48,4 @@ class GateReset:
         self.readings.append(self.context.sample(key, circuit, self.context.options.zeno_shots))
         samples = self.readings[-1].samples
         shots = rng.permutation(np.repeat(samples.bits, samples.counts, axis=0))
-        return self.encoding.decode(shots), shots[:, self.encoding.num_bits :].any(axis=1)
+        return self.encoding.decode(shots), shots[:, self.encoding.num_bits :].sum(axis=1) > 0
