@@ -41,8 +41,8 @@ def solve(problem: Problem, context: Context) -> Outcome:
     if training.history:
         metrics |= {"objective": training.objective, "training_evaluations": training.evaluations}
         details["convergence"] = training.history
-    if training.penalty is not None:
-        metrics["trained_penalty"] = training.penalty
+    if training.penalties:
+        details["penalties"] = training.penalties
     if training.probability is not None:
         metrics["ideal_success_probability"] = training.probability
     if ansatz.rings:

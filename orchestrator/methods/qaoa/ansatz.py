@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -27,6 +28,8 @@ MIXERS = ("x", "xy")
 class Ansatz:
     encoding: Encoding
     mixer: str
+    penalties: tuple[float, ...] | None = None
+    """One for each vertex, in place of the encoding's own."""
 
     def __post_init__(self) -> None:
         if self.mixer not in MIXERS:
@@ -41,11 +44,6 @@ class Ansatz:
     def of(cls, problem: Problem, encoding: str | None, mixer: str, penalty: float | None = None) -> Ansatz:
         return cls(encode(problem, encoding or ("one-hot" if mixer == "xy" else "binary"), penalty), mixer)
 
-    def with_penalty(self, penalty: float | None) -> Ansatz:
-        if penalty is None:
-            return self
-        return Ansatz.of(self.encoding.problem, self.encoding.name, self.mixer, penalty)
-
     @property
     def penalized(self) -> bool:
         """Whether the circuit can reach strings that do not decode."""
@@ -53,7 +51,15 @@ class Ansatz:
 
     @cached_property
     def cost(self) -> Cost:
-        return cost_of(self.encoding, penalties=self.mixer == "x")
+        encoding = self.encoding
+        if self.penalties is None or self.mixer == "xy":
+            return cost_of(encoding, penalties=self.mixer == "x")
+        products = defaultdict(float, encoding.edge_products)
+        for vertex, (bits, penalty) in enumerate(zip(encoding.registers, self.penalties, strict=True)):
+            alone = encode(encoding.problem.subproblem([vertex]), encoding.name, penalty)
+            for term, coefficient in alone.products.items():
+                products[tuple(bits[place] for place in term)] += coefficient
+        return Cost(encoding.num_bits, tuple(products.items()), tuple(encoding.matches))
 
     @cached_property
     def rings(self) -> tuple[Register, ...]:
@@ -89,7 +95,7 @@ class Ansatz:
 
         require_room(self.encoding.num_bits, self.rings)
         problem, goal = self.encoding.problem, self.cost
-        if problem.weighted or self.encoding.penalty is not None:
+        if problem.weighted or self.encoding.penalty or self.penalties:
             # Tiny weights or a weak penalty would let improper strings pass for zeros of the cost.
             plain = Problem.from_edges(problem.nodes, problem.edges, problem.colors, allowed=problem.allowed)
             goal = Ansatz.of(plain, self.encoding.name, self.mixer).cost

@@ -1,4 +1,4 @@
-"""An objective on the local simulator. Work is counted, never timed, so a seed always gives the same angles."""
+"""An objective on the local simulator. Work is counted, never timed, so a seed fixes the angles."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """The public simulator."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -20,20 +22,26 @@ class QaoaSimulator:
         problem: the graph and its colors.
         encoding: `binary`, `one-hot` or `domain-wall`. By default binary, or one-hot under the XY mixer.
         mixer: `x`, or `xy` for a ring of exchanges on each one-hot vertex, started in the W state.
-        penalty: the cost of a vertex without one color. By default, enough to rule it out.
+        penalty: the cost of a vertex without one color. One number, or one per vertex; by default, enough
+            to rule it out.
     """
 
     def __init__(
-        self, problem: Problem, encoding: str | None = None, *, mixer: str = "x", penalty: float | None = None
+        self,
+        problem: Problem,
+        encoding: str | None = None,
+        *,
+        mixer: str = "x",
+        penalty: ArrayLike | None = None,
     ) -> None:
         if not isinstance(problem, Problem):
             raise InputError(
                 f"a QaoaSimulator takes a Problem, not {type(problem).__name__}.\n"
                 "Use Problem(graph, colors=k)."
             )
-        if penalty is not None and not 0 < penalty < np.inf:
-            raise InputError(f"the penalty is {penalty}.\nMake it positive and finite, or leave it out.")
-        ansatz = Ansatz.of(problem, encoding, mixer, penalty)
+        ansatz = Ansatz.of(problem, encoding, mixer)
+        if penalty is not None:
+            ansatz = replace(ansatz, penalties=_penalties(penalty, problem.size))
         try:
             self._simulator = ansatz.simulator()
         except TooLarge as error:
@@ -67,6 +75,18 @@ class QaoaSimulator:
         rng = np.random.default_rng(seed)
         samples = self._simulator.sample(*_checked(gammas, betas), shots, rng)
         return rng.permutation(np.repeat(self._encoding.decode(samples.bits), samples.counts, axis=0))
+
+
+def _penalties(penalty: ArrayLike, vertices: int) -> tuple[float, ...]:
+    try:
+        values = np.broadcast_to(np.asarray(penalty, dtype=np.float64), vertices)
+    except (TypeError, ValueError):
+        values = np.array(np.nan)
+    if not ((values > 0) & (values < np.inf)).all():
+        raise InputError(
+            f"cannot use the penalty {penalty!r}.\nGive one positive number, or one for each of {vertices} vertices."
+        )
+    return tuple(values.tolist())
 
 
 def _checked(gammas: ArrayLike, betas: ArrayLike, cvar: float = 1.0) -> tuple[Reals, Reals]:

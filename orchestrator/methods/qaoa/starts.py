@@ -4,14 +4,13 @@ Training works on a point: each gamma times the ansatz's step size, then each be
 good angles are of order 1 and the curvature is alike in every direction, for any graph.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import NDArray
 
 Point = NDArray[np.float64]
 
-_RAMP_HEIGHTS = [(gamma, beta) for gamma in (1.5, 2.2, 3.2) for beta in (1.4, 2.0, 2.8)]
+_GAMMAS = (1.5, 2.2, 3.2)
+_BETAS = (1.4, 2.0, 2.8)
 _KICK = 1.0
 
 
@@ -27,7 +26,7 @@ def ramp(layers: int, gamma: float = 2.2, beta: float = 2.0) -> Point:
 
 
 def ramps(layers: int) -> list[Point]:
-    return [ramp(layers, *heights) for heights in _RAMP_HEIGHTS]
+    return [ramp(layers, gamma, beta) for gamma in _GAMMAS for beta in _BETAS]
 
 
 def deepened(point: Point) -> Point:
@@ -37,14 +36,20 @@ def deepened(point: Point) -> Point:
     return np.concatenate([np.interp(after, before, curve) for curve in point.reshape(2, -1)])
 
 
-def restarts(first: Point, rng: np.random.Generator) -> Iterator[Point]:
-    """Starts in other basins than that of a first minimum: its reflections, then random kicks without end.
+def planned_restarts(layers: int) -> int:
+    """How many restarts come before the random ones."""
+    return len(_GAMMAS) + layers - 1
+
+
+def restart(number: int, best: Point, rng: np.random.Generator) -> Point:
+    """Ramps of each height, then the ramp reflected at each layer, then random kicks of the best point.
 
     Negated angles make the conjugate anneal, which is just as good. Switching to it midway leads to minima
     that no smooth schedule is near, and that random starts rarely find.
     """
-    layers = len(first) // 2
-    for switch in range(1, layers):
-        yield first * np.tile(np.where(np.arange(layers) < switch, 1, -1), 2)
-    while True:
-        yield first + rng.normal(0, _KICK, len(first))
+    layers, switch = len(best) // 2, number - len(_GAMMAS) + 1
+    if number < len(_GAMMAS):
+        return ramp(layers, _GAMMAS[number])
+    if switch < layers:
+        return ramp(layers) * np.tile(np.where(np.arange(layers) < switch, 1, -1), 2)
+    return best + rng.normal(0, _KICK, len(best))

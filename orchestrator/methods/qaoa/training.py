@@ -1,10 +1,9 @@
-"""The search for angles on the local simulator: a first descent, restarts, then the penalty."""
+"""The search for angles on the local simulator: a first descent, restarts, then the penalties."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import islice
 
 import numpy as np
 
@@ -23,8 +22,11 @@ DEFAULT_LAYERS = 3
 
 _SOLVED = 0.005
 """An objective this low leaves about that share of the shots to gain."""
+_WORTHWHILE = 1e-4
+"""A descent that gains less has only found the same minimum again."""
 _TYPICAL_STEPS = 50
-_PENALTY_STEPS = (1 / 2, 1 / 4, 1 / 8, 1 / 16)
+_PENALTY_MOVES = [(1.0, 0.5), (1.0, 0.5), (0.6, 0.0), (1.5, 0.0), (0.8, 0.0), (1.2, 0.0)]
+"""Each is a factor on all the penalties, and a power of its degree to multiply each one by."""
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,8 @@ class Training:
     history: list[float] = field(default_factory=list)
     """The objective along the descents that led to these angles."""
     evaluations: int = 0
-    penalty: float | None = None
-    """Set where training found a better one than the default."""
+    penalties: list[float] | None = None
+    """One for each vertex, where training found better ones than the default."""
     probability: float | None = None
     """The exact odds of a proper coloring without noise, where the whole circuit was simulated."""
     subgraph: int | None = None
@@ -55,9 +57,9 @@ class Training:
         return replace(cls.at(descent.point, ansatz), objective=objective.name, history=history)
 
     def program(self, ansatz: Ansatz) -> Qaoa:
-        return Qaoa(
-            ansatz.with_penalty(self.penalty).cost, tuple(self.gammas), tuple(self.betas), ansatz.rings
-        )
+        if self.penalties:
+            ansatz = replace(ansatz, penalties=tuple(self.penalties))
+        return Qaoa(ansatz.cost, tuple(self.gammas), tuple(self.betas), ansatz.rings)
 
 
 def train_locally(
@@ -79,12 +81,12 @@ def train_locally(
         training = Training.after(best, ansatz, landscape.objective)
         return replace(training, evaluations=meter.evaluations, subgraph=trained.encoding.problem.size)
     if options.restarts or (options.restarts is None and layers > DEFAULT_LAYERS and landscape.exact):
-        landscape, best = _with_best_penalty(landscape, _restarted(landscape, best))
+        landscape, best = _with_best_penalties(landscape, _restarted(landscape, best))
     training = Training.after(best, landscape.ansatz, landscape.objective)
     return replace(
         training,
         evaluations=meter.evaluations,
-        penalty=None if landscape.ansatz is ansatz else landscape.ansatz.encoding.penalty,
+        penalties=list(landscape.ansatz.penalties or ()) or None,
         probability=_rounded(landscape.simulator.goal_probability(training.gammas, training.betas)),
     )
 
@@ -104,34 +106,38 @@ def _from_one_layer(landscape: Landscape, layers: int) -> Descent:
     return descent
 
 
-def _restarted(landscape: Landscape, first: Descent) -> Descent:
-    """By default, one restart per reflection, while it is worth it. A number that was asked for is kept to."""
-    asked, best = landscape.options.restarts, first
-    for start in islice(starts.restarts(first.point, landscape.rng), asked or len(first.point) // 2 - 1):
+def _restarted(landscape: Landscape, best: Descent) -> Descent:
+    """As many restarts as were asked for; by default the planned ones, while they are worth it."""
+    asked = landscape.options.restarts
+    for number in range(asked or starts.planned_restarts(len(best.point) // 2)):
         if not asked and not _worth_more(landscape, best):
             break
-        if (again := landscape.descend(start)).value < best.value:
+        again = landscape.descend(starts.restart(number, best.point, landscape.rng))
+        if again.value < best.value - _WORTHWHILE:
             best = best.then(again)
     return best
 
 
-def _with_best_penalty(landscape: Landscape, best: Descent) -> tuple[Landscape, Descent]:
-    """Bisect for the penalty, between 0 and twice the heaviest edge.
+def _with_best_penalties(landscape: Landscape, best: Descent) -> tuple[Landscape, Descent]:
+    """Try each move once, and keep those that help.
 
-    The odds of success are the one objective that means the same under any penalty.
+    A vertex with no color escapes all its conflicts, so one of high degree tends to need a higher penalty. The
+    odds of success are the one objective that means the same under any penalties.
     """
-    ansatz = landscape.ansatz
+    ansatz, problem = landscape.ansatz, landscape.ansatz.encoding.problem
     if not (landscape.objective.name == "success" and ansatz.penalized and ansatz.encoding.penalty is None):
         return landscape, best
-    heaviest = float(ansatz.encoding.problem.weights.max(initial=0)) or 1.0
-    for step in _PENALTY_STEPS:
-        middle = landscape.ansatz.encoding.penalty or heaviest
-        for penalty in (middle + step * heaviest, middle - step * heaviest):
-            if not _worth_more(landscape, best):
-                return landscape, best
-            other = Landscape(ansatz.with_penalty(penalty), landscape.options, landscape.rng, landscape.meter)
-            if (again := other.descend(best.point)).value < best.value:
-                landscape, best = other, best.then(again)
+    degrees = np.array([max(1, len(around)) for around in problem.neighbors])
+    eighth = (float(problem.weights.max(initial=0)) or 1.0) / 8  # whole eighths keep the costs in bytes
+    eighths = np.full(problem.size, 8.0)
+    for factor, power in _PENALTY_MOVES:
+        if not _worth_more(landscape, best):
+            break
+        moved = eighths * factor * degrees**power / np.mean(degrees**power)
+        trial = replace(ansatz, penalties=tuple((eighth * moved.round().clip(1)).tolist()))
+        other = Landscape(trial, landscape.options, landscape.rng, landscape.meter)
+        if (again := other.descend(best.point)).value < best.value - _WORTHWHILE:
+            landscape, best, eighths = other, best.then(again), moved
     return landscape, best
 
 
