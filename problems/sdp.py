@@ -19,6 +19,7 @@ TOLERANCE = 1e-4
 """On the gap between value and bound, as a share of the weight, and on each X_uv ≥ -1/(k-1)."""
 _MOST_ROUNDS = 40
 _STEPS_PER_ROUND = 60
+_MOST_RANK = 256
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,9 @@ class Relaxation:
 
 
 def relax(problem: Problem, rng: np.random.Generator) -> Relaxation:
-    """Solve for X = V Vᵀ with few columns (Burer and Monteiro), by an augmented Lagrangian; k is at least 2."""
+    """Solve for X = V Vᵀ with V of few columns, by an augmented Lagrangian. k is at least 2."""
     size, colors, (u, v) = problem.size, problem.colors, problem.edges.T
-    rank = min(size, math.ceil(math.sqrt(2 * size)) + 2 * colors)
+    rank = min(size, _MOST_RANK, math.ceil(math.sqrt(2 * size)) + colors)
     vectors = _unit(rng.standard_normal((size, rank)))
     if not len(u):
         return Relaxation(vectors, 1.0, 1.0, converged=True)
@@ -59,7 +60,7 @@ def relax(problem: Problem, rng: np.random.Generator) -> Relaxation:
             break
         if violation > max(before / 2, 10 * TOLERANCE):
             stiffness *= 2
-        before = violation
+        before, vectors = violation, _with_room(vectors, rng)
     return Relaxation(vectors, value, bound, converged)
 
 
@@ -86,6 +87,16 @@ def best_rounding(
 
 def _unit(rows: Matrix) -> Matrix:
     return rows / np.linalg.norm(rows, axis=1, keepdims=True)
+
+
+def _with_room(vectors: Matrix, rng: np.random.Generator) -> Matrix:
+    """Add columns if all are in use, since too low a rank leaves minima that are not the SDP's."""
+    size, rank = vectors.shape
+    spreads = np.linalg.eigvalsh(vectors.T @ vectors)
+    if spreads[0] < 0.01 * spreads.mean():
+        return vectors
+    added = min(rank // 2, min(size, _MOST_RANK) - rank)
+    return _unit(np.hstack([vectors, 0.1 / rank**0.5 * rng.standard_normal((size, added))]))
 
 
 def _descend(vectors: Matrix, weights: Matrix, thresholds: Matrix, stiffness: float) -> Matrix:

@@ -37,8 +37,8 @@ def solve(problem: Problem, context: Context) -> Outcome:
     notes = []
     if bound < 1:
         notes.append(
-            f"The SDP's dual proves that no coloring with {problem.colors} colors cuts more than {bound:g} of "
-            "the edge weight, so none is proper."
+            f"The SDP's dual proves that no coloring with {problem.colors} colors cuts more than {bound:g} "
+            "of the edge weight, so none is proper."
         )
     if not found["converged"]:
         notes.append(

@@ -8,7 +8,12 @@ from backends.options.base import OptionGroup
 
 
 class RqaoaOptions(OptionGroup):
-    cutoff: int = Field(6, ge=1, le=16, description="The most vertices that RQAOA leaves to solve exactly.")
+    cutoff: int | None = Field(
+        None,
+        ge=1,
+        le=16,
+        description="The most vertices that RQAOA leaves to solve exactly; by default up to 6.",
+    )
     correlations: Literal["auto", "exact", "samples"] = Field(
         "auto", description="RQAOA's correlations; auto is exact on local, and samples on other backends."
     )

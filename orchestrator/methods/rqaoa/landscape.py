@@ -56,7 +56,7 @@ class Landscape:
             form = energy_forms(
                 couplings, np.arange(len(couplings.pairs)), np.array([scaled / self._strength])
             )
-            return best_mixers(couplings.group, form, starts, sweeps=300)
+            return best_mixers(couplings.group, form, starts, sweeps=100)
 
         bounds = np.concatenate([[0], _GRID, _GRID[-1:]])[[best, best + 2]]
         peak = minimize_scalar(lambda scaled: -best_at(scaled)[0][0], bounds=bounds, method="bounded").x
@@ -68,7 +68,7 @@ class Landscape:
         self.forms = energy_forms(couplings, np.arange(len(couplings.pairs)), self.gammas)
 
     def _climb(self, fresh: int, sweeps: int) -> None:
-        """Improve each γ's β from where it stood, and from some random starts in case that is a local peak."""
+        """Improve each γ's β from where it stood, and from random starts in case that is a local peak."""
         group = self.couplings.group
         random = self._rng.uniform(-np.pi, np.pi, (len(_GRID), fresh, group.order))
         starts = np.concatenate([self._betas[:, None], random], axis=1)

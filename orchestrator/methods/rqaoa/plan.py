@@ -14,11 +14,12 @@ from problems.problem import Problem
 MOST_VERTICES = 5_000
 MOST_EDGES = 50_000
 MOST_COLORS = 32
-MOST_WORK = 10**11
-"""Of `_level1_work`."""
+MOST_WORK = 3e10
+"""Of `_level1_work`, whose unit is some 20 ns."""
 MOST_AMPLITUDES = 2**21
 """Of a deeper level, times its layers."""
 _MOST_ENUMERATED = 2**22
+_CUTOFF = 6
 
 _INSTEAD = "--method tabu, or --method hierarchical"
 
@@ -43,7 +44,10 @@ def make_plan(problem: Problem, options: RunOptions) -> Plan:
     sampled = remote if options.correlations == "auto" else options.correlations == "samples"
     _check_request(problem, options, sampled)
     couplings = Couplings.of(problem, groups.qubits(colors) if sampled else groups.qudit(colors))
-    cutoff = max(size for size in range(1, options.cutoff + 1) if colors**size <= _MOST_ENUMERATED)
+    # Whoever names a device wants it used, even on a graph that enumeration would solve.
+    cutoff = options.cutoff or (min(_CUTOFF, len(couplings.vertices) // 2) if sampled else _CUTOFF)
+    while colors**cutoff > _MOST_ENUMERATED:
+        cutoff -= 1
     grow = colors > 2 if options.contraction == "auto" else options.contraction == "grow"
     plan = Plan(couplings, sampled, layers, cutoff, grow)
     if _level1_work(plan) > MOST_WORK:
@@ -65,6 +69,11 @@ def _check_request(problem: Problem, options: RunOptions, sampled: bool) -> None
     for size, most, unit in sizes:
         if size > most:
             raise InputError(f"{problem.name} has {size:,} {unit}; RQAOA takes {most:,}.\nUse {_INSTEAD}.")
+    if sampled and options.minimize:
+        raise InputError(
+            "--minimize tries numbers of colors that are not powers of two, which RQAOA cannot sample.\n"
+            "Drop --minimize, or use --correlations exact, which uses no device."
+        )
     if sampled and problem.colors.bit_count() != 1:
         raise InputError(
             f"RQAOA can use a backend's samples only when k is a power of two, and k is {problem.colors}.\n"
@@ -88,11 +97,11 @@ def _check_simulable(plan: Plan) -> None:
 
 
 def _level1_work(plan: Plan) -> float:
-    """Rounds times the cost of one: k^4 for each common neighbor, of which contraction makes more."""
+    """Rounds times the cost of one: k^4 for each coupling, for each common neighbor and for the mixer."""
     couplings, colors = plan.couplings, plan.couplings.group.order
     adjacent = np.zeros((len(couplings.roots),) * 2, dtype=bool)
     u, v = couplings.pairs.T
     adjacent[u, v] = adjacent[v, u] = True
     packed = np.packbits(adjacent, axis=1)
     common = int(np.bitwise_count(packed[u] & packed[v]).sum())
-    return plan.rounds * (len(u) + common) * (colors**4 + 100.0)
+    return plan.rounds * (len(u) + common / 5 + 50) * (colors**4 + 100)

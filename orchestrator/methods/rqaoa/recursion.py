@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orchestrator.methods.rqaoa.couplings import Contraction, Couplings, Indices, Reals
 
@@ -36,7 +37,9 @@ def _frontier(couplings: Couplings) -> Indices:
     return couplings.pairs[touching] if touching.any() else couplings.pairs
 
 
-def _surest(shares: Reals, permitted: np.ndarray, by_lead: bool, rng: np.random.Generator) -> tuple[int, int]:
+def _surest(
+    shares: Reals, permitted: NDArray[np.bool_], by_lead: bool, rng: np.random.Generator
+) -> tuple[int, int]:
     """The pair and the t with the largest share, or with the largest lead over that pair's next best t."""
     scores = np.where(permitted, shares + _TIE, 0)
     scores /= scores.sum(axis=1, keepdims=True)
