@@ -5,6 +5,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.metadata import version
 from typing import Any
 
 import boto3
@@ -38,6 +39,16 @@ class NotFound(Refused):
     """There is no such device or task in this account and region."""
 
 
+def _one_attempt(timeout: float) -> Config:
+    return Config(
+        connect_timeout=timeout,
+        read_timeout=timeout,
+        retries={"mode": "standard", "total_max_attempts": 1},
+        # GetDevice leaves OpenQASM out of the capabilities unless the caller names its schemas.
+        user_agent_extra=f"BraketSchemas/{version('amazon-braket-schemas')}",
+    )
+
+
 class Aws:
     def __init__(self, timeout: float, secrets: list[str]) -> None:
         silence("botocore")
@@ -48,10 +59,7 @@ class Aws:
         with self._translated(sending=False):
             self._core = botocore.session.get_session()
             # As the default, this also binds the clients that the SDK and the credential chain create.
-            once = {"mode": "standard", "total_max_attempts": 1}
-            self._core.set_default_client_config(
-                Config(connect_timeout=timeout, read_timeout=timeout, retries=once)
-            )
+            self._core.set_default_client_config(_one_attempt(timeout))
             self._boto = boto3.Session(botocore_session=self._core)
             preferred = os.environ.get("AWS_REGION") or self._boto.region_name
             self._credentials = self._boto.get_credentials()

@@ -30,7 +30,8 @@ def unlisted(arn: str) -> Chip:
 
 
 def read_chip(reply: Mapping[str, Any]) -> Chip:
-    chip = replace(unlisted(reply["deviceArn"]), status=reply["deviceStatus"], queue=_queue(reply))
+    status, reason = reply["deviceStatus"], reply.get("deviceStatusReason", {}).get("reason")
+    chip = replace(unlisted(reply["deviceArn"]), status=status, status_reason=reason, queue=_queue(reply))
     try:
         return _with_capabilities(chip, json.loads(reply["deviceCapabilities"]))
     except MALFORMED:  # It is analog or retired. It takes no circuit, but its tasks stay within reach.
@@ -40,7 +41,11 @@ def read_chip(reply: Mapping[str, Any]) -> Chip:
 def _with_capabilities(chip: Chip, document: Mapping[str, Any]) -> Chip:
     action, paradigm = document["action"]["braket.ir.openqasm.program"], document["paradigm"]
     service, connectivity = document["service"], paradigm.get("connectivity") or {"fullyConnected": True}
-    calibration, lattice = _calibration(document), not connectivity["fullyConnected"]
+    try:
+        calibration = _calibration(document)
+    except MALFORMED:  # A format that is new costs only the preference for the better qubits.
+        calibration = Calibration()
+    lattice = not connectivity["fullyConnected"]
     verbatim = "verbatim" in (action.get("supportedPragmas") or ())
     return replace(
         chip,
@@ -48,7 +53,8 @@ def _with_capabilities(chip: Chip, document: Mapping[str, Any]) -> Chip:
         min_shots=max(1, service["shotsRange"][0]),
         max_shots=service["shotsRange"][1],
         gates=frozenset(map(str.lower, action["supportedOperations"])),
-        native=frozenset(map(str.lower, paradigm["nativeGateSet"] if verbatim else ())),
+        native=frozenset(map(str.lower, paradigm.get("nativeGateSet", ()) if verbatim else ())),
+        measures_all=bool(action.get("requiresAllQubitsMeasurement")),
         lattice=lattice,
         couplers=_working_couplers(connectivity["connectivityGraph"], calibration) if lattice else (),
         price=_price(service.get("deviceCost") or {}),
@@ -72,7 +78,7 @@ def _price(cost: Mapping[str, Any]) -> Price:
     if price is not None and unit == "shot":
         return Price(per_shot=price)
     if price is not None and unit in _SECONDS:
-        return Price(per_second=price / _SECONDS[unit])
+        return Price(per_task=0.0, per_second=price / _SECONDS[unit])
     return Price()
 
 

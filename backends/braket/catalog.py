@@ -53,7 +53,10 @@ class Chip:
     """The largest connected part of the working lattice, where that is known."""
     native: frozenset[str] = frozenset()
     """What it runs verbatim."""
+    measures_all: bool = False
+    """It refuses a circuit that leaves a qubit unmeasured."""
     status: str = "ONLINE"
+    status_reason: str | None = None
     queue: int | None = None
     price: Price = field(default_factory=Price)
     calibration: Calibration = field(default_factory=Calibration)
@@ -65,6 +68,12 @@ class Chip:
     @property
     def is_qpu(self) -> bool:
         return ":device/qpu/" in self.arn
+
+    @property
+    def takes_tasks(self) -> bool:
+        """Between its working hours, or during someone's reservation, a QPU keeps its queue open."""
+        resting = self.status_reason in ("OUTSIDE_AVAILABILITY_WINDOW", "RESERVATION")
+        return self.status == "ONLINE" or (self.status == "PAUSED" and resting)
 
     @property
     def usable(self) -> int:

@@ -62,7 +62,7 @@ def _describe(chip: Chip, region: str) -> Device:
         qubits=chip.qubits or None,
         limits=dict.fromkeys(KINDS, chip.usable) if chip.usable else {},
         topology=chip.topology,
-        online=chip.status == "ONLINE",
+        online=chip.takes_tasks,
         queue=chip.queue,
         min_shots=chip.min_shots,
         max_shots=chip.max_shots,
@@ -71,6 +71,7 @@ def _describe(chip: Chip, region: str) -> Device:
             "arn": chip.arn,
             "region": region,
             "status": chip.status,
+            "status_reason": chip.status_reason,
             "native_gates": sorted(chip.native),
         },
     )

@@ -56,7 +56,8 @@ def compile_for(chip: Chip, program: Program, options: BackendOptions) -> Compil
     # The service wants virtual qubits numbered without gaps.
     numbers = {index: labels[index] if native else place for place, index in enumerate(used)}
     measured = [None if index is None else numbers[index] for index in sources]
-    text = _openqasm(circuit, numbers, measured, verbatim=bool(native))
+    read = [*measured, *numbers.values()] if chip.measures_all else measured
+    text = _openqasm(circuit, numbers, read, verbatim=bool(native))
     _check_size(chip, circuit, text)
 
     metrics = circuit_metrics(circuit, program.width)

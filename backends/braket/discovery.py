@@ -67,7 +67,7 @@ def in_service(aws: Aws, qpus_only: bool = False) -> list[Located]:
 
 
 def least_busy(aws: Aws, needs: Needs | None) -> Located:
-    """Among equal queues, the cheapest."""
+    """One that is running before one that is paused; among equal queues, the cheapest."""
     if needs and needs.dynamic:
         raise catalog.no_dynamics()
     if needs and needs.kind not in KINDS:
@@ -79,13 +79,14 @@ def least_busy(aws: Aws, needs: Needs | None) -> Located:
             f"the program needs {width} qubits; Braket's largest QPU has {largest}.\n"
             "Try --method hierarchical."
         )
-    fitting = [(chip, region) for chip, region in qpus if chip.status == "ONLINE" and chip.usable >= width]
+    fitting = [(chip, region) for chip, region in qpus if chip.takes_tasks and chip.usable >= width]
     if not fitting:
         raise Unavailable("no Braket QPU that fits is online.\nTry later, or try --backend braket:SV1.")
 
-    def rank(located: Located) -> tuple[float, float, str]:
+    def rank(located: Located) -> tuple[bool, float, float, str]:
         chip = located[0]
-        return math.inf if chip.queue is None else chip.queue, chip.price.per_shot or math.inf, chip.name
+        queue = math.inf if chip.queue is None else chip.queue
+        return chip.status != "ONLINE", queue, chip.price.per_shot or math.inf, chip.name
 
     return min(fitting, key=rank)
 

@@ -16,8 +16,8 @@ def in_program_order(
     rows: ArrayLike, qubits: Sequence[int], measured: Sequence[int | None]
 ) -> NDArray[np.uint8]:
     """Column j of `rows` is `qubits[j]`, in Braket's own order; column i of the result is `measured[i]`."""
-    bits = np.asarray(rows).astype(np.uint8)
-    if bits.ndim != 2 or bits.shape[1] != len(qubits) or bits.max() > 1:
+    bits = np.asarray(rows)
+    if bits.ndim != 2 or bits.shape[1] != len(qubits) or ((bits != 0) & (bits != 1)).any():
         raise ValueError(f"the measurements are not rows of {len(qubits)} bits")
     column: dict[int | None, int] = {qubit: place for place, qubit in enumerate(qubits)}
     column[None] = len(qubits)
@@ -26,7 +26,7 @@ def in_program_order(
             f"Braket's result has no reading of qubit {missing[0]}, which the circuit measures.\n"
             "Inspect the task's results.json in S3."
         )
-    return np.pad(bits, ((0, 0), (0, 1)))[:, [column[qubit] for qubit in measured]]
+    return np.pad(bits.astype(np.uint8), ((0, 0), (0, 1)))[:, [column[qubit] for qubit in measured]]
 
 
 def read_result(document: Mapping[str, Any], task: Mapping[str, Any], submission: Submission) -> Result:

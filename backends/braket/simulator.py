@@ -9,6 +9,7 @@ from backends.errors import TooLarge
 from backends.gates import limits
 from backends.options import BackendOptions
 from backends.programs import Program
+from backends.qaoa import capacity
 from backends.samples import Samples
 from backends.simulated import SimulatedBackend
 
@@ -17,8 +18,8 @@ ASSUMED_NOISE = {"source": "assumed", "one_qubit_error": 1e-3, "two_qubit_error"
 
 
 def widest(noise: bool) -> int:
-    """The LocalSimulator holds five copies of the state where Aer holds one, and checks no limit itself."""
-    return min(catalog.LOCAL.qubits, limits.widest() - 2, limits.widest(noise))
+    """The LocalSimulator holds six copies of the state, twice what training does, and checks no limit."""
+    return min(catalog.LOCAL.qubits, capacity.widest() - 1, limits.widest(noise))
 
 
 class BraketSimulator(SimulatedBackend):

@@ -59,7 +59,9 @@ class Machine:
     native: list = field(default_factory=list)
     couplers: list | None = None
     coupler_fidelity: dict = field(default_factory=dict)
+    measures_all: bool = False
     status: str = "ONLINE"
+    status_reason: str | None = None
 
     @property
     def arn(self):
@@ -76,6 +78,7 @@ class Machine:
             neighbors.setdefault(str(b), []).append(str(a))
         action = {
             "supportedOperations": self.operations,
+            "requiresAllQubitsMeasurement": self.measures_all,
             "supportedPragmas": ["verbatim"] * bool(self.native),
         }
         paradigm = {"qubitCount": self.qubits}
@@ -124,6 +127,8 @@ class Machine:
                 self.check_verbatim(each.operator, tuple(sorted(map(int, each.target))))
         if not used.issuperset(measured):
             raise Invalid("a measured qubit is not in the circuit")
+        if self.measures_all and used != set(measured):
+            raise Invalid(f"{self.name} requires that all qubits be measured")
         if len(used) > self.qubits or not (verbatim or used == set(range(len(used)))):
             raise Invalid(f"qubits must be numbered from 0 without gaps, up to {self.qubits}")
         if "ionq" in self.path and len(gates) > 2000:
@@ -229,7 +234,7 @@ class BraketStandIn(StandIn):
         if service == "s3":
             return self.storage(request.method, *path[1:].partition("/")[::2])
         if path.startswith("/device/"):
-            return self.device(path.removeprefix("/device/"))
+            return self.device(path.removeprefix("/device/"), request.headers["User-Agent"])
         if path.startswith("/quantum-task/"):
             return self.task(path.removeprefix("/quantum-task/").removesuffix("/cancel"), request.method)
         routes = {
@@ -264,7 +269,7 @@ class BraketStandIn(StandIn):
     def search_devices(self, body):
         return self.page("devices", [self.summary(machine) for machine in self.here().values()], body)
 
-    def device(self, arn):
+    def device(self, arn, agent):
         if not (machine := self.here().get(arn)):
             return self.error(404, f"Braket device '{arn}' not found in {self._serving.region}")
         queues = [
@@ -272,15 +277,21 @@ class BraketStandIn(StandIn):
             {"queue": "QUANTUM_TASKS_QUEUE", "queueSize": "0", "queuePriority": "Priority"},
             {"queue": "JOBS_QUEUE", "queueSize": "99"},
         ]
-        capabilities = json.dumps(machine.capabilities())
-        return Response(
-            200, {**self.summary(machine), "deviceCapabilities": capabilities, "deviceQueueInfo": queues}
-        )
+        capabilities = machine.capabilities()
+        if "BraketSchemas/" not in agent:  # As AWS documents of GetDevice, for the sake of old clients.
+            capabilities["action"].pop("braket.ir.openqasm.program", None)
+        reply = {"deviceCapabilities": json.dumps(capabilities), "deviceQueueInfo": queues}
+        if machine.status_reason:
+            reply["deviceStatusReason"] = {
+                "reason": machine.status_reason,
+                "updatedAt": "2026-05-03T00:00:00Z",
+            }
+        return Response(200, self.summary(machine) | reply)
 
     def create(self, body):
         if not (machine := self.here().get(body["deviceArn"])):
             raise Invalid(f"Braket device '{body['deviceArn']}' not found in {self._serving.region}")
-        if (status := self.summary(machine)["deviceStatus"]) != "ONLINE":
+        if (status := self.summary(machine)["deviceStatus"]) in ("OFFLINE", "RETIRED"):
             return self.error(410 if status == "RETIRED" else 424, f"Device {machine.name} is {status}")
         if body["outputS3Bucket"] not in self.buckets:
             raise Invalid(f"the bucket {body['outputS3Bucket']} does not exist")
