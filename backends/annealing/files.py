@@ -104,7 +104,7 @@ def read_embedding(source: str | Mapping[int, Register], size: int) -> list[list
         raise Unsupported(f"cannot use the embedding: {error}.\n{way_out}") from None
     if odd := sorted(chains.keys() ^ range(size)):
         raise Unsupported(
-            f"the embedding has {'a' if odd[0] in chains else 'no'} chain for variable {odd[0]}, and the QUBO's "
-            f"variables are 0 to {size - 1}.\nUse the graph, colors and encoding that it was made for."
+            f"the embedding has {'a' if odd[0] in chains else 'no'} chain for variable {odd[0]}, and the "
+            f"QUBO's variables are 0 to {size - 1}.\nUse the graph, colors and encoding that it was made for."
         )
     return [sorted(set(chains[variable])) for variable in range(size)]

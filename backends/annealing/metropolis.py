@@ -1,4 +1,6 @@
-"""Simulated annealing of many shots side by side, so that each step is one vector instruction."""
+"""Single-spin Metropolis sweeps of many shots side by side, so that each step is a vector instruction."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from numba import njit
@@ -6,29 +8,34 @@ from numpy.typing import NDArray
 
 from backends.annealing.model import Indices, Model, Values, adjacency
 
-LANES = 64
+_LANES = 64
 """Shots annealed together."""
-_NOISE = 1 << 16
-"""Thresholds drawn at once. Each visit to a spin reads `LANES` of them from a random place."""
+_NOISE_BITS = 16
+"""2 to this many thresholds are drawn at once. A visit to a spin reads a run of them from a random place."""
 
 Singles = NDArray[np.float32]
+Stage = tuple[Values, Values]
+"""Couplings in place of the model's own, and the inverse temperature of each sweep under them."""
 
 
-def anneal(ising: Model, betas: Values, shots: int, seed: int) -> NDArray[np.uint8]:
-    """One sweep of single-spin Metropolis moves at each inverse temperature; one row of bits per shot."""
+def anneal(ising: Model, stages: Sequence[Stage], shots: int, seed: int, kept: int) -> NDArray[np.uint8]:
+    """Go through the stages from a random state; return the first `kept` spins of each shot as bits."""
     rng = np.random.default_rng(seed)
     starts, neighbors, term = adjacency(ising.size, ising.pairs)
     # Single precision has range enough once the largest term is 1.
     unit = max(np.abs(ising.linear).max(initial=0), np.abs(ising.quadratic).max(initial=0)) or 1.0
-    fields, couplings = (np.float32(terms / unit) for terms in (ising.linear, ising.quadratic[term]))
-    temperatures = (0.5 / (betas * unit)).astype(np.float32)
-    bits = np.empty((shots, ising.size), dtype=np.uint8)
-    for first in range(0, shots, LANES):
-        spins = rng.choice(np.array([-1, 1], dtype=np.float32), (ising.size, LANES))
-        noise = rng.standard_exponential(_NOISE + LANES, dtype=np.float32)
-        state = np.uint64(rng.integers(1 << 63))
-        _sweep(spins, fields, starts, neighbors, couplings, temperatures, noise, state)
-        bits[first : first + LANES] = spins.T[: shots - first] > 0
+    linear = (ising.linear / unit).astype(np.float32)
+    bits = np.empty((shots, kept), dtype=np.uint8)
+    for first in range(0, shots, _LANES):
+        spins = rng.choice(np.array([-1, 1], dtype=np.float32), (ising.size, min(_LANES, shots - first)))
+        for quadratic, betas in stages:
+            couplings = (quadratic[term] / unit).astype(np.float32)
+            half_temperatures = (0.5 / (betas * unit)).astype(np.float32)
+            noise = rng.standard_exponential((1 << _NOISE_BITS) + _LANES, dtype=np.float32)
+            state = np.uint64(rng.integers(1 << 63))
+            fields, steps = linear[:, None].repeat(spins.shape[1], axis=1), np.empty_like(spins[0])
+            _sweep(spins, fields, steps, starts, neighbors, couplings, half_temperatures, noise, state)
+        bits[first : first + _LANES] = spins[:kept].T > 0
     return bits
 
 
@@ -36,26 +43,35 @@ def anneal(ising: Model, betas: Values, shots: int, seed: int) -> NDArray[np.uin
 def _sweep(
     spins: Singles,
     fields: Singles,
+    steps: Singles,
     starts: Indices,
     neighbors: Indices,
     couplings: Singles,
-    temperatures: Singles,
+    half_temperatures: Singles,
     noise: Singles,
     state: np.uint64,
 ) -> None:
     """A flip costs -2 s f, and is taken when that is under T times an exponential variate."""
-    local = np.empty(LANES, dtype=np.float32)
-    for half_temperature in temperatures:
-        for i in range(len(fields)):
-            for lane in range(LANES):
-                local[lane] = fields[i]
-            for e in range(starts[i], starts[i + 1]):
-                j, coupling = np.uint64(neighbors[e]), couplings[e]
-                for lane in range(LANES):
-                    local[lane] += coupling * spins[j, lane]
-            state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-            place = state >> np.uint64(48)
-            for lane in range(LANES):
-                spin = spins[i, lane]
-                threshold = half_temperature * noise[place + np.uint64(lane)]
-                spins[i, lane] = -spin if -spin * local[lane] < threshold else spin
+    size, lanes = spins.shape
+    for i in range(size):
+        for edge in range(starts[i], starts[i + 1]):
+            for lane in range(lanes):
+                fields[i, lane] += couplings[edge] * spins[neighbors[edge], lane]
+    for half_temperature in half_temperatures:
+        for i in range(size):
+            state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)  # Knuth's LCG
+            place, moved = state >> np.uint64(64 - _NOISE_BITS), False
+            for lane in range(lanes):
+                flips = (
+                    spins[i, lane] * fields[i, lane] + half_temperature * noise[place + np.uint64(lane)] > 0
+                )
+                steps[lane] = spins[i, lane] * (np.float32(-2) if flips else np.float32(0))
+                moved |= flips
+            if not moved:
+                continue
+            for lane in range(lanes):
+                spins[i, lane] += steps[lane]
+            for edge in range(starts[i], starts[i + 1]):
+                j, coupling = np.uint64(neighbors[edge]), couplings[edge]
+                for lane in range(lanes):
+                    fields[j, lane] += coupling * steps[lane]

@@ -104,7 +104,7 @@ class Model:
 def as_qubo(program: Program) -> Qubo:
     if not isinstance(program, Qubo):
         raise Unsupported(
-            f"an annealer takes a QUBO, not a {program.kind} program.\nUse a gate backend, or --method anneal."
+            f"an annealer takes a QUBO, not a {program.kind} program.\nUse a gate backend or --method anneal."
         )
     return program
 

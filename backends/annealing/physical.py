@@ -7,30 +7,35 @@ import numpy as np
 from backends.annealing.model import Indices, Model, Values
 from backends.options.annealing import ChainRule
 
-AUTO_MARGIN = 1.0
+_MARGIN = 1.3
 """The `auto` rule's multiple of the strength that keeps every ground state whole."""
+_TORQUE = 1.414
+"""The prefactor of Ocean's `uniform_torque_compensation`."""
 
 
-def chain_strengths(model: Model, rule: float | ChainRule, margin: float = AUTO_MARGIN) -> Values:
-    """For each variable of a binary model, minus the Ising coupling inside its chain.
+def chain_strengths(model: Model, rule: float | ChainRule) -> Values:
+    """For each variable of a binary model, minus the Ising coupling in its chain; a break costs twice that.
 
-    A break costs twice that. `auto` sets it by what a break can gain: clearing a broken chain loses at most
-    its negative terms, and filling it at most its positive ones.
+    `auto` asks what a break can gain: clearing a broken chain loses at most the variable's negative terms,
+    and filling it at most its positive ones. Where many terms make that bound loose, they seldom all pull
+    one way, and the variable's own torque is enough.
     """
     if not isinstance(rule, str):
         return np.full(model.size, float(rule))
-    ising = model.to_spin()
     if not len(model.pairs):
         return np.ones(model.size)
+    ising = model.to_spin()
+    squares = ising.incident(ising.quadratic**2)
     if rule == "torque":
-        return np.full(model.size, 1.414 * np.sqrt(2 * (ising.quadratic**2).sum() / model.size))
+        return np.full(model.size, _TORQUE * np.sqrt(squares.mean()))
     if rule == "scaled":
         return np.full(model.size, max(np.abs(ising.linear).max(), np.abs(ising.quadratic).max()))
-    gains = [
+    negative, positive = (
         np.maximum(sign * model.linear, 0) + model.incident(np.maximum(sign * model.quadratic, 0))
         for sign in (-1, 1)
-    ]
-    return margin * np.maximum(np.minimum(*gains), np.abs(model.quadratic).min()) / 2
+    )
+    enough = np.minimum(_MARGIN * np.minimum(negative, positive) / 2, _TORQUE * np.sqrt(squares))
+    return np.maximum(enough, np.abs(ising.quadratic).min())
 
 
 def embed_model(model: Model, chains: Sequence[Sequence[int]], couplers: Indices, strengths: Values) -> Model:

@@ -3,18 +3,16 @@
 import json
 
 from backends.annealing.model import Model, as_qubo, model_of
-from backends.annealing.samplers import sample
+from backends.annealing.samplers import check_size, sample
 from backends.contract import Compiled
 from backends.options.annealing import AnnealerOptions
 from backends.programs import Program
 from backends.samples import Samples
 
-LIMIT = 200_000
-"""The most variables that are annealed on this machine."""
-
 
 def compile_plain(program: Program, options: AnnealerOptions) -> Compiled:
     qubo = as_qubo(program)
+    check_size(qubo.width, options)
     model = model_of(qubo)
     text = json.dumps({"bqm": model.to_document(), "groups": qubo.groups}, separators=(",", ":"))
     return Compiled("json", text, {"qubits": model.size, "couplings": len(model.pairs)})

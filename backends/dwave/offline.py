@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+import numpy as np
+
 from backends.annealing import unembedded
 from backends.annealing.compiler import compile_embedded, physical_model
 from backends.annealing.hardware import ideal_graph
-from backends.annealing.samplers import sample
+from backends.annealing.samplers import LIMITS, sample
 from backends.contract import Cache, Compiled, Device
 from backends.errors import Unsupported
 from backends.options import BackendOptions
@@ -15,6 +17,11 @@ from backends.samples import Samples
 from backends.simulated import SimulatedBackend
 
 MAX_READS = 10_000
+
+# The timing of Advantage_system4.1 in August 2022, as Ocean records it, in microseconds.
+_PROGRAMMING, _ANNEAL, _DELAY = 15_073, 20.0, 20.54
+_READOUT = {1: 34.6, 5.888: 74.59, 53: 133.5, 515.2: 215.1, 1458: 235.3, 5627: 235.3}
+"""By the qubits in use; linear between them on a log-log scale."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +85,15 @@ class OfflineQpu(SimulatedBackend):
         graph = ideal_graph(self.name, self.layout.topology, self.layout.shape)
         return compile_embedded(program, graph, self.options, cache)
 
+    def estimate(self, compiled: Compiled, shots: int) -> float | None:
+        if self.layout.topology != "pegasus":
+            return None
+        qubits = max(1, compiled.metrics["physical_qubits"])
+        readout = np.exp(np.interp(np.log(qubits), *np.log(list(_READOUT.items())).T))
+        return (
+            float(_PROGRAMMING + shots * ((self.options.annealing_time or _ANNEAL) + _DELAY + readout)) / 1e6
+        )
+
     def simulate(self, compiled: Compiled, shots: int, seed: int) -> Samples:
         return sample(physical_model(compiled), unembedded.logical_model(compiled), shots, seed, self.options)
 
@@ -95,7 +111,7 @@ class OfflineHybrid(SimulatedBackend):
             local=True,
             simulated=True,
             qubits=None,
-            limits={"qubo": unembedded.LIMIT},
+            limits={"qubo": LIMITS[self.options.annealer]},
             details={"annealer": self.options.annealer},
         )
 

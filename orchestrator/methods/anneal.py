@@ -16,9 +16,12 @@ from problems.coloring import UNCOLORED, check, conflicting
 from problems.encodings import MULTICOLORED, Encoding, encode
 from problems.errors import InputError
 from problems.problem import Problem
+from problems.repair import repair
 
 MAX_COUPLINGS = 5_000_000
 """Building a larger QUBO would take gigabytes."""
+MAX_SAMPLED_BITS = 500_000_000
+"""Decoding more would take gigabytes too."""
 _CELLS_AT_ONCE = 1 << 22
 
 
@@ -29,6 +32,11 @@ def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs
         raise InputError(
             f"{options.shots:,} shots do not divide evenly among {options.spin_reversals} spin reversals.\n"
             "Make --shots a multiple of --spin-reversals."
+        )
+    if options.shots * encoding.num_bits > MAX_SAMPLED_BITS:
+        raise InputError(
+            f"{options.shots:,} shots of {encoding.num_bits:,} variables are too many to hold in memory.\n"
+            f"Take at most {MAX_SAMPLED_BITS // encoding.num_bits:,} with --shots."
         )
     return Needs("qubo", encoding.num_bits)
 
@@ -51,7 +59,7 @@ def solve(problem: Problem, context: Context) -> Outcome:
         details=outcome.details | chain_details,
         notes=_notes(readings[0], samples, context),
     )
-    return _repaired(problem, outcome, context) if options.repair else outcome
+    return _repaired(encoding, samples, outcome, context) if options.repair else outcome
 
 
 def _encode(problem: Problem, options: RunOptions) -> Encoding:
@@ -61,8 +69,8 @@ def _encode(problem: Problem, options: RunOptions) -> Encoding:
 def _check_quadratic(encoding: Encoding) -> None:
     if encoding.name == "binary":
         raise InputError(
-            "the binary encoding is not quadratic (an edge's term multiplies the bits of both its ends), so an "
-            "annealer cannot take it.\nUse --encoding one-hot or domain-wall."
+            "the binary encoding is not quadratic (an edge's term multiplies the bits of both its ends), "
+            "so an annealer cannot take it.\nUse --encoding one-hot or domain-wall."
         )
     widths = np.array([len(register) for register in encoding.registers])
     along_edges = int(widths[encoding.problem.edges].min(axis=1).sum())
@@ -70,8 +78,9 @@ def _check_quadratic(encoding: Encoding) -> None:
     couplings = along_edges + int(widths @ (widths - 1)) // 2 if one_hot else 3 * along_edges
     if couplings > MAX_COUPLINGS:
         raise InputError(
-            f"{encoding.problem.name} with {encoding.problem.colors} colors makes a QUBO of about {couplings:,} "
-            f"couplings; the limit is {MAX_COUPLINGS:,}.\nTry fewer colors, --reduce or --method hierarchical."
+            f"{encoding.problem.name} with {encoding.problem.colors} colors makes a QUBO of about "
+            f"{couplings:,} couplings; the limit is {MAX_COUPLINGS:,}.\n"
+            "Try fewer colors, --reduce or --method hierarchical."
         )
 
 
@@ -132,18 +141,17 @@ def _notes(reading: Reading, samples: Samples, context: Context) -> tuple[str, .
     return tuple(notes)
 
 
-def _repaired(problem: Problem, outcome: Outcome, context: Context) -> Outcome:
+def _repaired(encoding: Encoding, samples: Samples, outcome: Outcome, context: Context) -> Outcome:
     """Mend the best sample. The success probability stays that of the raw shots."""
-    from problems.repair import repair
-
-    sampled = outcome.coloring
+    problem, sampled = encoding.problem, outcome.coloring
     if sampled is None or check(problem, sampled).valid:
         return outcome
     mended = np.array(
         context.step("repair", lambda: repair(problem, sampled, context.rng("repair")).tolist())
     )
-    changed = int((mended != sampled).sum()) + outcome.metrics.get("repaired_vertices", 0)
-    if not changed:
+    if (mended == sampled).all():
         return outcome
+    # Counted from the nearest raw sample, so that a vertex first filled in and then moved counts once.
+    changed = int((encoding.decode(samples.bits) != mended).sum(axis=1).min(initial=problem.size))
     metrics = {"repaired_vertices": changed, "conflicts_before_repair": check(problem, sampled).conflicts}
     return replace(outcome, coloring=mended, source="repair", metrics=outcome.metrics | metrics)

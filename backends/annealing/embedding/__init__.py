@@ -104,6 +104,6 @@ def _failure(budget: Budget, options: AnnealerOptions) -> str:
 
 def _sizes(source: Graph, graph: WorkingGraph) -> str:
     return (
-        f"cannot embed a QUBO of {source.size:,} variables and {len(source.edges):,} couplings in {graph.name} "
-        f"({len(graph.qubits):,} qubits, {len(graph.couplers):,} couplers)"
+        f"cannot embed a QUBO of {source.size:,} variables and {len(source.edges):,} couplings in "
+        f"{graph.name} ({len(graph.qubits):,} qubits, {len(graph.couplers):,} couplers)"
     )
