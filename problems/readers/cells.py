@@ -33,8 +33,14 @@ _SAMPLE_ROWS = 100
 class Table:
     rows: Callable[[], Iterator[Row]]
     """Starts again from the top on each call. Blank lines and comments are empty rows."""
-    spaced: bool = False
-    """Whether only white space separates the cells, so that no cell is empty."""
+    text: str = ""
+    delimiter: str = ""
+    """What the rows are split from, and at; empty for a sheet."""
+
+    @property
+    def spaced(self) -> bool:
+        """Whether only white space separates the cells, so that no cell is empty."""
+        return self.delimiter == SPACES
 
     def filled(self, start: int = 1) -> Iterator[tuple[int, Row]]:
         """The number and cleaned cells of each row that is not blank, from row `start` on."""
@@ -58,14 +64,15 @@ def words(line: str) -> Row:
 
 def lines(text: str) -> Iterator[str]:
     """Line by line, without a second copy of the whole text."""
-    return chain.from_iterable(map(io.StringIO, _blocks(text)))
+    return chain.from_iterable(map(io.StringIO, blocks(text, _BLOCK)))
 
 
-def _blocks(text: str) -> Iterator[str]:
+def blocks(text: str, size: int) -> Iterator[str]:
+    """Whole lines, about `size` characters at a time."""
     start = 0
     while start < len(text):
-        stop = text.find("\n", start + _BLOCK) + 1 or len(text)
-        if stop - start > _LONGEST_LINE:
+        stop = text.find("\n", start + size) + 1 or len(text)
+        if stop - start > size + _LONGEST_LINE:
             raise InputError(f"a line is over {_LONGEST_LINE:,} characters long.\nPut each edge on its own.")
         yield text[start:stop]
         start = stop
@@ -75,15 +82,16 @@ def split(text: str, options: ReadOptions, notes: list[str]) -> Table:
     hint = re.match(r'\s*"?sep=(.)"?\1* *(?=\n)', text)  # Excel's own way to name the delimiter
     if hint:
         text = text[hint.end() :]
-    delimiter = _named_delimiter(options.delimiter) or (hint[1] if hint else _detect_delimiter(text, notes))
+    delimiter = _named_delimiter(options.delimiter or ("tab" if options.format == "tsv" else None))
+    delimiter = delimiter or (hint[1] if hint else _detect_delimiter(text, notes))
     if any(mark in text for mark in ("#", "%", "//")):
         text = _without_comments(text, delimiter, notes)
     if delimiter == SPACES:
         splitter = words if '"' in text or "'" in text else str.split
-        return Table(lambda: map(splitter, lines(text)), spaced=True)
+        return Table(lambda: map(splitter, lines(text)), text, delimiter)
     if '"' in text:
         text = _tighten_quotes(text, delimiter)
-    return Table(lambda: _records(lines(text), delimiter))
+    return Table(lambda: _records(lines(text), delimiter), text, delimiter)
 
 
 def _named_delimiter(name: str | None) -> str | None:
@@ -102,7 +110,7 @@ def _records(source: Iterable[str], delimiter: str) -> Iterator[Row]:
         yield from reader
     except csv.Error:
         raise InputError(
-            f"a quoted cell is not closed properly, or a cell is endless, at or before line {reader.line_num:,}.\n"
+            f"a quoted cell is not closed properly, or is too long, by line {reader.line_num:,}.\n"
             'Put quotes around the whole cell, and write a quote inside it as "".'
         ) from None
 

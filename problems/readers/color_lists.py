@@ -6,7 +6,7 @@ from pathlib import Path
 
 from problems.errors import InputError
 from problems.problem import MAX_COLORS
-from problems.readers.cells import split
+from problems.readers.cells import clean, split
 from problems.readers.limits import MAX_BYTES
 from problems.readers.options import ReadOptions
 from problems.text import decode_text, quoted, read_bytes
@@ -24,7 +24,7 @@ def read_color_lists(
     first = re.search(r'(?m)^(?!\s*(?:#|sep=))(?:"[^"\n]*"|[^"\n,;\t])*+([,;\t])[ \t"\[]*[0-9]', text[:65536])
     table = split(text, ReadOptions(delimiter=first[1] if first else None), own_notes)
     notes += [f"{path.name}: {note}" for note in own_notes]
-    positions = {str(node): position for position, node in enumerate(nodes)}
+    positions = {spell(str(node)): place for spell in (clean, str) for place, node in enumerate(nodes)}
     lists: dict[int, list[int]] = {}
     for number, (name, *cells) in table.filled():
         colors = [color for cell in cells for color in re.split(r"[\s,;|\[\]{}]+", cell) if color]

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems.errors import InputError
+from problems.readers.bulk import Scanned, scan_regular
 from problems.readers.cells import Row, Table, clean
 from problems.readers.draft import Draft, counted, listed
 from problems.readers.layout import Head, Layout, find_layout, usual_width
@@ -30,7 +31,8 @@ def read_edge_list(table: Table, head: Head, options: ReadOptions, notes: list[s
     if size is not None:
         head = head[1:]
     layout = find_layout(table, head, options, notes)
-    names, ends, cells = _scan(table, layout, options, notes)
+    regular = table.text and scan_regular(table.text, table.delimiter, layout)
+    names, ends, cells = regular or _scan(table, layout, options, notes)
     nodes, ends = _numbered(names, ends)
     if nodes is names:
         _note_doubtful_names(names, notes)
@@ -43,10 +45,8 @@ def read_edge_list(table: Table, head: Head, options: ReadOptions, notes: list[s
     return draft if size is None else _with_all_vertices(draft, size)
 
 
-def _scan(
-    table: Table, layout: Layout, options: ReadOptions, notes: list[str]
-) -> tuple[list[str], NDArray[np.int64], list[str]]:
-    """The vertex names, the ends of each edge, and the cell with its weight."""
+def _scan(table: Table, layout: Layout, options: ReadOptions, notes: list[str]) -> Scanned:
+    """Row by row, for tables with lone vertices, ragged rows or quoted delimiters."""
     source, target, weight, width = layout.source, layout.target, layout.weight, layout.width
     positions: dict[str, int] = {}
     spellings: dict[str, int] = {}  # cells as written, so that a row of known names needs no cleaning

@@ -80,6 +80,7 @@ def _count_titles(rows: list[Row], spaced: bool) -> int:
         misshapen = (cells == 1 and _reads_as_title(_text(row), below)) or (
             spaced and cells not in (1, width)
         )
+        misshapen = misshapen or _tops_a_header(row, below)
         if width == 1 or not (misshapen and _is_strange(row, below)):
             return index
     return len(rows) - 1
@@ -99,6 +100,14 @@ def _reads_as_title(text: str, below: list[Row]) -> bool:
     """One bare word may be a vertex with no edge, unless numbers or a header come after it."""
     header_next = not below[0][0] or (len(below) > 1 and _is_strange(below[0], below[1:]))
     return " " in text or text.endswith(":") or header_next or bool(NUMBER.fullmatch(below[-1][0]))
+
+
+def _tops_a_header(row: Row, below: list[Row]) -> bool:
+    """Whether this row and the next are unlike the rest, as a title with a comma and a header are."""
+    header, *body = below
+    shapes = {_shape(cell) for other in body for cell in other[:2] if cell}
+    unlike = shapes.isdisjoint(map(_shape, header[:2])) and not shapes.issuperset(map(_shape, row[:2]))
+    return bool(body) and unlike and not any(map(NUMBER.fullmatch, header)) and _is_strange(header, body)
 
 
 def named_ends(row: Row) -> tuple[int, int] | None:
@@ -170,7 +179,9 @@ def _has_header(table: Table, head: Head, options: ReadOptions, notes: list[str]
         # A network of `start`, `end` and other stops uses these words again, beside other names.
         words = {first[column] for column in ends_named}
         return not any(words & set(row) and not named_ends(row) for row in body)
-    if len(ends) < 2 or any(map(NUMBER.fullmatch, ends)):
+    if not first[0] and body and all(row[0] for row in body):
+        return True  # pandas and R leave the index column unnamed
+    if len(ends) < 2 or all(map(NUMBER.fullmatch, ends)):
         return False
     below = [[cell for row in body for cell in row[c : c + 1] if cell] for c in range(len(first))]
     over_numbers = [
@@ -183,10 +194,11 @@ def _has_header(table: Table, head: Head, options: ReadOptions, notes: list[str]
         table, head[0][0], first, set(ends)
     ):
         return False
-    if any(over_numbers):
-        return True
     shapes = {_shape(cell) for end in ends for cell in below[first.index(end)]}
-    guess = bool(body) and not any(_shape(cell) in shapes for cell in ends)
+    unlike = bool(body) and shapes.isdisjoint(map(_shape, ends))
+    if any(map(names_weight, first)) or (unlike and any(over_numbers)):
+        return True
+    guess = unlike or any(over_numbers)
     notes.append(
         f"took the first row ({listed(first)}) as "
         + (

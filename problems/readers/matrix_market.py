@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from problems.errors import InputError
 from problems.readers.cells import lines
-from problems.readers.draft import Draft, counted, line_error, whole
+from problems.readers.draft import Draft, choose_graph, counted, line_error, whole
 from problems.readers.limits import MAX_CELLS, check_count, check_size
 from problems.readers.matrix import undirected
 from problems.readers.options import ReadOptions
@@ -19,6 +19,7 @@ _SIZES = re.compile(r"(?m)^[ \t]*[^%\s].*")
 
 
 def read(text: str, options: ReadOptions, notes: list[str]) -> Draft:
+    choose_graph(1, options, notes)
     banner = _BANNER.search(text)
     sizes = banner and _SIZES.search(text, banner.end())
     if not banner or not sizes:

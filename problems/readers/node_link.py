@@ -28,7 +28,7 @@ def read(text: str, options: ReadOptions, notes: list[str]) -> Draft:
     nodes = document.get("nodes", document.get("vertices", []))
     if isinstance(nodes, dict):
         nodes = [{**_record(node, "label"), "id": key} for key, node in nodes.items()]
-    links = next((document[key] for key in _EDGE_LISTS if key in document), [])
+    links: Any = next((document[key] for key in _EDGE_LISTS if key in document), [])
     if not isinstance(nodes, list) or not isinstance(links, list):
         raise InputError(f"its nodes and edges are not lists.\n{_SHAPE}")
     edges = [_edge(link) for link in links]

@@ -31,33 +31,37 @@ class ReadOptions(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, coerce_numbers_to_str=True)
 
-    format: FormatName = Field("auto", description="The file's format; auto goes by content, then extension.")
+    format: FormatName = Field(
+        default="auto", description="The file's format; auto goes by content, then extension."
+    )
     header: bool | None = Field(
-        None, description="Whether a table's first row names its columns; by default detected."
+        default=None, description="Whether a table's first row names its columns; by default detected."
     )
     columns: str | None = Field(
-        None, description="The two columns with an edge's ends, by name or number: from,to or 2,3."
+        default=None, description="The two columns with an edge's ends, by name or number: from,to or 2,3."
     )
     weight: str | None = Field(
-        None, description="Column or attribute that prices a conflict, or none; by default weight."
+        default=None, description="Column or attribute that prices a conflict, or none; by default weight."
     )
     delimiter: str | None = Field(
-        None, description="What separates cells: one character, tab or space; by default detected."
+        default=None, description="What separates cells: one character, tab or space; by default detected."
     )
     decimal: Literal["point", "comma"] | None = Field(
-        None, description="The decimal mark in weights; by default detected."
+        default=None, description="The decimal mark in weights; by default detected."
     )
-    skip_rows: int = Field(0, ge=0, lt=2**31, description="Lines to pass over at the top of the file.")
-    sheet: str | None = Field(None, description="The sheet of a workbook, by name or number.")
+    skip_rows: int = Field(
+        default=0, ge=0, lt=2**31, description="Lines to pass over at the top of the file."
+    )
+    sheet: str | None = Field(default=None, description="The sheet of a workbook, by name or number.")
     graph_number: int | None = Field(
-        None, ge=1, description="Which graph to read from a file of several, counting from 1."
+        default=None, ge=1, description="Which graph to read from a file of several, counting from 1."
     )
     vertex_names: Literal["label", "id"] = Field(
-        "label", description="What names a vertex in a file that has both labels and ids."
+        default="label", description="What names a vertex in a file that has both labels and ids."
     )
     text_encoding: str | None = Field(
-        None, description="The file's character set, such as cp1252 or gbk; by default detected."
+        default=None, description="The file's character set, such as cp1252 or gbk; by default detected."
     )
     color_lists: Path | None = Field(
-        None, description="A CSV of rows vertex,colors that fixes or limits colors, counted from 0."
+        default=None, description="A CSV of rows vertex,colors that fixes or limits colors, counted from 0."
     )

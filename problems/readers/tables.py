@@ -7,7 +7,7 @@ from problems.errors import InputError
 from problems.readers import matrix
 from problems.readers.attributed import AttributedGraph
 from problems.readers.cells import SPACES, Table, clean, lines, split
-from problems.readers.draft import Draft, check_vertex_count
+from problems.readers.draft import Draft, check_vertex_count, choose_graph
 from problems.readers.edge_list import read_adjacency_lists, read_edge_list
 from problems.readers.layout import head_rows
 from problems.readers.options import ReadOptions
@@ -33,6 +33,7 @@ def read(text: str, options: ReadOptions, notes: list[str]) -> Draft:
 
 
 def read_table(table: Table, options: ReadOptions, notes: list[str]) -> Draft:
+    choose_graph(1, options, notes)
     head = head_rows(table, options, notes)
     if options.format == "adjlist":
         return read_adjacency_lists(table, head[0][0] + bool(options.header))

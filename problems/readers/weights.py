@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from unicodedata import normalize
 
 import numpy as np
@@ -44,6 +45,9 @@ def wants_values(options: ReadOptions, present: bool, notes: list[str]) -> bool:
 
 def parse_weights(cells: Sequence[str], options: ReadOptions) -> NDArray[np.float64]:
     """One number for each cell; an empty cell is 1."""
+    if options.decimal != "comma" and "_" not in "".join(cells):
+        with suppress(ValueError):
+            return np.fromiter(map(float, cells), np.float64, len(cells))
     spellings = {cell: normalize("NFKC", cell).strip().translate(_GROUPING) for cell in dict.fromkeys(cells)}
     mark = {"point": ".", "comma": ","}.get(options.decimal or "") or _decimal_mark(list(spellings.values()))
     values = {cell: _number(cell, spelling or "1", mark) for cell, spelling in spellings.items()}

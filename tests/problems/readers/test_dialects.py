@@ -102,7 +102,7 @@ def test_dialects(read, text, graph, note):
         ("*Vertices 2\n*Edges\n1 3", "line 3 ('1 3')"),
         (f"{MARKET} pattern general\n2 3 0", "2 by 3"),
         (f"{MARKET} pattern general\n2 2 1\n1 3", "'1 3' is not in the matrix"),
-        ("D?", "5 vertices take 2 characters"),
+        (">>graph6<<D?", "5 vertices take 2 characters"),
         ("graph {\n a -- b-c }", "line 2"),
         ("graph { a -- b", "ends in the middle"),
         ('{"a": ["b"], "a": ["c"]}', "'a' twice"),
@@ -174,6 +174,7 @@ def test_graph6_agrees_with_networkx_at_every_padding(read, write):
         assert (problem.size, edge_set(problem), problem.notes) == (len(graph), edge_set(graph), ())
 
 
+@pytest.mark.filterwarnings("ignore:.*deprecated")
 def test_dot_agrees_with_pydot(read):
     text = 'graph G { node [shape=box]; a -- b -- "c d" [color=red]; e; "c d" -- a; f -- a [len=2,w=1] }'
     expected = nx.Graph(nx.nx_pydot.from_pydot(pydot.graph_from_dot_data(text)[0]))

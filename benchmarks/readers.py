@@ -1,0 +1,136 @@
+"""How fast large graph files are read, and how fast hostile ones are refused. Timed; needs Linux."""
+
+import gzip
+import io
+import resource
+import subprocess
+import sys
+import time
+import zipfile
+from functools import partial
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+
+from benchmarks.harness import SCRATCH, best_time, publish, table, target
+from problems.readers.limits import MAX_BYTES
+from problems.source import load
+
+SMALL, LARGE = 100_000, 1_000_000
+MEMORY_CAP = 10**9
+FORMS = {
+    "DIMACS": ("p edge {vertices} {edges}\n", "e {} {}\n"),
+    "CSV, numbers": ("source,target\n", "{},{}\n"),
+    "CSV, names": ("source,target\n", "station {},station {}\n"),
+    "CSV, weights": ("source,target,weight\n", "{0},{1},0.{0}\n"),
+    "CSV, irregular": ("source,target\n0,\n", "{},{}\n"),
+}
+"""The head and the row of each kind of file. A vertex with no edge makes the last one go row by row."""
+REPORT_PEAK = """
+import sys
+from problems.source import load
+problem = load(sys.argv[1])
+print(problem.size, len(problem.edges), open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+"""
+
+
+def write_graph(name: str, head: str, row: str, vertices: int, edges: int) -> Path:
+    """The same random edges for every form, in no order."""
+    rng = np.random.default_rng(1)
+    path = SCRATCH / name
+    with path.open("w", encoding="utf-8") as file:
+        file.write(head.format(vertices=vertices, edges=edges))
+        for _ in range(edges // SMALL):
+            file.writelines(map(row.format, *rng.integers(1, vertices + 1, (2, SMALL)).tolist()))
+    return path
+
+
+def speed() -> None:
+    plain = write_graph("plain", "", "{} {}\n", LARGE // 10, LARGE)
+    read_plain = partial(nx.read_edgelist, plain, nodetype=int, data=False)
+    peer = best_time(read_plain)
+    graph = read_plain()
+    expected = len(graph.edges) - nx.number_of_selfloops(graph)
+    del graph
+    rows, times = [], {}
+    for form, (head, row) in FORMS.items():
+        paths = [write_graph(str(edges), head, row, edges // 10, edges) for edges in (SMALL, LARGE)]
+        if len(load(paths[1]).edges) != expected:
+            raise SystemExit(f"{form}: the edge count differs from networkx's")
+        small, large = times[form] = [best_time(partial(load, path)) for path in paths]
+        rows.append([form, f"{small:.3f}", f"{large:.2f}", f"{large / small:.1f}", f"{peer / large:.1f}"])
+    rows.append(["networkx `read_edgelist`", "", f"{peer:.2f}", "", "1.0"])
+    publish(
+        "readers-speed",
+        table(
+            ["File", "100,000 edges, s", "1,000,000 edges, s", "Growth", "Times as fast as networkx"], rows
+        ),
+        "\n".join(
+            target(
+                f"{form}: no slower than networkx, with growth of at most 12",
+                large <= peer and large <= 12 * small,
+            )
+            for form, (small, large) in times.items()
+        ),
+    )
+
+
+def capacity() -> None:
+    rows = []
+    for form in ("DIMACS", "CSV, numbers"):
+        path = write_graph("huge", *FORMS[form], 2_000_000, 10_000_000)
+        start = time.perf_counter()
+        reply = subprocess.run(
+            [sys.executable, "-c", REPORT_PEAK, path], capture_output=True, text=True, check=True
+        )
+        seconds = time.perf_counter() - start
+        vertices, edges, kilobytes = map(int, reply.stdout.split())
+        rows.append([form, f"{vertices:,}", f"{edges:,}", f"{seconds:.1f}", f"{kilobytes * 1024 / 1e9:.1f}"])
+    publish("readers-capacity", table(["File", "Vertices", "Distinct edges", "Seconds", "Peak GB"], rows))
+
+
+def hostile_files() -> dict[str, tuple[bytes, str]]:
+    """Each file, with the words that its refusal must hold."""
+    megabyte = b"e 1 2\n" * (10**6 // 6)
+    with zipfile.ZipFile(book := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("[Content_Types].xml", "<Types/>")
+        with archive.open("xl/sharedStrings.xml", "w") as part:
+            for _ in range(MAX_BYTES // 10**6 + 10):
+                part.write(megabyte)
+    entities = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
+    laughs = f'<!DOCTYPE graphml [<!ENTITY e0 "ha">{entities}]><graphml><node id="&e10;"/></graphml>'
+    return {
+        "DIMACS header of 10^12 vertices": (b"p edge 1000000000000 1\ne 1 2\n", "too many vertices"),
+        "gzip that expands to 10 GB": (gzip.compress(megabyte) * 10_000, "once unpacked"),
+        "xlsx that expands past the limit": (book.getvalue(), "once unpacked"),
+        "XML entities that expand to 20 GB": (laughs.encode(), "never expanded"),
+        "JSON nested 10^6 deep": (b"[" * 10**6, "levels deep"),
+    }
+
+
+def refusals() -> None:
+    command = [sys.executable, "-c", "from orchestrator.cli import main; main()", "inspect", "hostile"]
+    cap = partial(resource.setrlimit, resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
+    rows, met = [], True
+    for name, (content, words) in hostile_files().items():
+        (SCRATCH / "hostile").write_bytes(content)
+        start = time.perf_counter()
+        reply = subprocess.run(
+            command, cwd=SCRATCH, capture_output=True, text=True, preexec_fn=cap, check=False
+        )
+        seconds = time.perf_counter() - start
+        refused = reply.returncode == 2 and words in " ".join(reply.stderr.split())
+        met &= refused and seconds < 5
+        rows.append([name, "refused" if refused else "**not refused**", f"{seconds:.1f}"])
+    publish(
+        "readers-refusals",
+        table(["File", "Outcome", "Seconds"], rows),
+        target("each is refused, with its cause, within 5 seconds under a 1 GB memory cap", met),
+    )
+
+
+if __name__ == "__main__":
+    speed()
+    capacity()
+    refusals()
