@@ -6,15 +6,13 @@ import numpy as np
 
 from backends.contract import Cache, Compiled, Device
 from backends.documents import from_json, to_json
-from backends.local import DEVICE
+from backends.local import DEVICE, circuits
 from backends.local.resources import qaoa_resources
 from backends.options import BackendOptions
-from backends.programs import Program, Qaoa, Qubo
+from backends.programs import Kind, Program, Qaoa, Qubo
 from backends.qaoa.capacity import widest
 from backends.samples import Samples
 from backends.simulated import SimulatedBackend
-
-MOST_VARIABLES = 1_000_000
 
 
 class LocalBackend(SimulatedBackend):
@@ -22,9 +20,9 @@ class LocalBackend(SimulatedBackend):
         self._options = options
 
     def describe(self) -> Device:
-        from backends.local.circuits import LIMITS
+        from backends.annealing import unembedded
 
-        limits = {"qaoa": widest(), "qubo": MOST_VARIABLES, **LIMITS}
+        limits: dict[Kind, int] = {"qaoa": widest(), "qubo": unembedded.LIMIT, **circuits.LIMITS}
         return Device(DEVICE, local=True, simulated=True, qubits=widest(), limits=limits, dynamic=True)
 
     def compile(self, program: Program, cache: Cache) -> Compiled:
@@ -35,9 +33,7 @@ class LocalBackend(SimulatedBackend):
 
             compiled = compile_plain(program, self._options)
         else:
-            from backends.local.circuits import compile_circuit
-
-            compiled = compile_circuit(program, self._options)
+            compiled = circuits.compile_circuit(program, self._options)
         return replace(compiled, details=compiled.details | {"kind": program.kind})
 
     def simulate(self, compiled: Compiled, shots: int, seed: int) -> Samples:
@@ -51,6 +47,4 @@ class LocalBackend(SimulatedBackend):
             from backends.annealing import unembedded
 
             return unembedded.simulate(compiled, shots, seed, self._options)
-        from backends.local import circuits
-
         return circuits.simulate(compiled, shots, seed)

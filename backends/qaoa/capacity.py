@@ -11,7 +11,7 @@ from backends.errors import TooLarge
 from backends.programs import Register
 
 MOST_QUBITS = 30
-_BYTES_PER_AMPLITUDE = 48  # a state and its adjoint at 16 each, a cost at up to 8, and room for the rest
+_BYTES_PER_AMPLITUDE = 56  # a state and its adjoint at 16 each, a cost at up to 12, and room for the rest
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 

@@ -12,11 +12,9 @@ from numba import njit
 from numpy.typing import NDArray
 
 from backends.programs import Cost, Register, ring_pairs
-from backends.qaoa.space import NO_ADJOINT, Reals
+from backends.qaoa.space import NO_ADJOINT, Reals, aligned
 from backends.qaoa.tiles import Tile
-
-_BATCH = 512
-"""Amplitudes of one position of an axis that are mixed together, while they are in the cache."""
+from backends.qaoa.vectors import AMPLITUDES, load, repeat, store, swap_parts, total
 
 
 class Rings:
@@ -27,26 +25,30 @@ class Rings:
         self._shape = (*map(len, rings), *[2] * len(lone))
         self._places = {qubit: (axis, at) for axis, ring in enumerate(rings) for at, qubit in enumerate(ring)}
         self._places |= {qubit: (axis, 1) for axis, qubit in enumerate(lone, len(rings))}
-        self._pairs = [np.array(ring_pairs(tuple(range(k))), np.int64).reshape(-1, 2) for k in self._shape]
+        self._axes = [
+            (length, math.prod(self._shape[axis + 1 :]), np.array(ring_pairs(tuple(range(length))), np.int64))
+            for axis, length in enumerate(self._shape)
+            if length > 1
+        ]
         self.levels: NDArray[np.uint8] | Reals = self.tabulate(cost)
-        self._distinct, index = np.unique(self.levels, return_inverse=True)
-        self._index = index.astype(np.uint32)
-        self.state = np.empty(len(self.levels), dtype=np.complex128)
+        self._distinct = np.unique(self.levels)
+        self._index = np.searchsorted(self._distinct, self.levels).astype(np.uint32)
+        self.state = aligned(len(self.levels))
 
     def evolve(self, angles: Reals) -> float:
         self.state[:] = len(self.state) ** -0.5
         for gamma, beta in angles.reshape(-1, 2):
             _turn(self.state, NO_ADJOINT, self._index, self._distinct, gamma)
-            for axis, pairs in enumerate(self._pairs):
-                _exchange(self._along(self.state, axis), self._along(NO_ADJOINT, axis), pairs, beta)
+            for length, pitch, pairs in self._axes:
+                _exchange(self.state, NO_ADJOINT, length, pitch, pairs, beta)
         return float(_mean(self.state, self.levels))
 
     def differentiate(self, angles: Reals, adjoint: Tile) -> Reals:
         state, gradient = self.state, np.zeros(len(angles))
         for layer in reversed(range(0, len(angles), 2)):
-            for axis, pairs in enumerate(self._pairs):
-                both = self._along(state, axis), self._along(adjoint, axis)
-                gradient[layer + 1] += 2 * _exchange(*both, pairs[::-1].copy(), -angles[layer + 1])
+            for length, pitch, pairs in self._axes:
+                overlap = _exchange(state, adjoint, length, pitch, pairs[::-1].copy(), -angles[layer + 1])
+                gradient[layer + 1] += 2 * overlap
             gradient[layer] = 2 * _turn(state, adjoint, self._index, self._distinct, -angles[layer])
         return gradient
 
@@ -74,36 +76,38 @@ class Rings:
         shape = [length if other == axis else 1 for other, length in enumerate(self._shape)]
         return (np.arange(self._shape[axis]) == at).reshape(shape)
 
-    def _along(self, state: Tile, axis: int) -> Tile:
-        return state.reshape(-1, self._shape[axis], math.prod(self._shape[axis + 1 :]))
 
-
-@njit(cache=True, fastmath={"contract", "reassoc"})
-def _exchange(state: Tile, adjoint: Tile, pairs: NDArray[np.int64], beta: float) -> float:
-    """Apply exp(-i beta X) to each pair of positions of the middle axis, in order.
+@njit(cache=True)
+def _exchange(
+    state: Tile, adjoint: Tile, length: int, pitch: int, pairs: NDArray[np.int64], beta: float
+) -> float:
+    """Apply exp(-i beta X) to each pair of positions of an axis, in order. Positions are `pitch` apart.
 
     With an adjoint, do the same to it, and return the sum of Im <adjoint| X |state> along the way.
     """
     cos, sin, overlap = math.cos(beta), math.sin(beta), 0.0
-    outer, _, inner = state.shape
-    group = max(1, _BATCH // inner)
-    for first in range(0, outer, group):
-        for start in range(0, inner, _BATCH):
+    cosines, sines, overlaps = repeat(cos, cos), repeat(sin, -sin), repeat(0.0, 0.0)
+    whole = pitch - pitch % AMPLITUDES
+    for row in range(0, len(state), length * pitch):
+        for column in range(row, row + whole, AMPLITUDES):
             for pair in range(len(pairs)):
-                one, two = np.uintp(pairs[pair, 0]), np.uintp(pairs[pair, 1])
-                rows = range(np.uintp(first), np.uintp(min(outer, first + group)))
-                columns = range(np.uintp(start), np.uintp(min(inner, start + _BATCH)))
+                i, j = column + pairs[pair, 0] * pitch, column + pairs[pair, 1] * pitch
+                a, b = load(state, i), load(state, j)
+                store(state, i, a * cosines + swap_parts(b) * sines)
+                store(state, j, b * cosines + swap_parts(a) * sines)
                 if len(adjoint):
-                    for row in rows:
-                        for i in columns:
-                            a, b = adjoint[row, one, i], adjoint[row, two, i]
-                            overlap += _cross(a, state[row, two, i]) + _cross(b, state[row, one, i])
-                            adjoint[row, one, i], adjoint[row, two, i] = _mix(a, b, cos, sin)
-                for row in rows:
-                    for i in columns:
-                        a, b = state[row, one, i], state[row, two, i]
-                        state[row, one, i], state[row, two, i] = _mix(a, b, cos, sin)
-    return overlap
+                    c, d = load(adjoint, i), load(adjoint, j)
+                    overlaps = overlaps + (c * swap_parts(b) + d * swap_parts(a))
+                    store(adjoint, i, c * cosines + swap_parts(d) * sines)
+                    store(adjoint, j, d * cosines + swap_parts(c) * sines)
+        for column in range(row + whole, row + pitch):
+            for pair in range(len(pairs)):
+                i, j = column + pairs[pair, 0] * pitch, column + pairs[pair, 1] * pitch
+                if len(adjoint):
+                    overlap += _cross(adjoint[i], state[j]) + _cross(adjoint[j], state[i])
+                    adjoint[i], adjoint[j] = _mix(adjoint[i], adjoint[j], cos, sin)
+                state[i], state[j] = _mix(state[i], state[j], cos, sin)
+    return overlap + total(overlaps * repeat(1.0, -1.0))
 
 
 @njit(inline="always")
@@ -135,7 +139,7 @@ def _turn(state: Tile, adjoint: Tile, index: NDArray[np.uint32], costs: Reals, g
 
 @njit(cache=True, fastmath={"reassoc"})
 def _mean(state: Tile, costs: Reals) -> float:
-    total = 0.0
+    mean = 0.0
     for i in range(len(state)):
-        total += costs[i] * (state[i].real ** 2 + state[i].imag ** 2)
-    return total
+        mean += costs[i] * (state[i].real ** 2 + state[i].imag ** 2)
+    return mean
