@@ -2,20 +2,42 @@
 
 import numpy as np
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 
-from backends.gates.wires import without_idle_qubits
+from backends.errors import Refused
+from backends.gates.limits import check_width
+from backends.gates.wires import flattened, is_dynamic, without_idle_qubits
 from backends.samples import Samples
+
+_BRANCH_MEGABYTES = 1024
 
 
 def simulate(
     circuit: QuantumCircuit, shots: int, seed: int, noise_model: NoiseModel | None = None
 ) -> Samples:
-    """Column i of the samples is classical bit i. A noise model numbers the qubits as the circuit does."""
-    simulator = AerSimulator(noise_model=noise_model)
+    """Column i of the samples is classical bit i.
+
+    With a noise model the circuit runs as it stands, so that its gates and qubits are those of the model.
+    """
     if noise_model is None:
-        circuit = transpile(without_idle_qubits(circuit), simulator, optimization_level=0)
-    counts = simulator.run(circuit, shots=shots, seed_simulator=seed).result().data()["counts"]
-    rows = [[int(word, 16) >> bit & 1 for bit in range(circuit.num_clbits)] for word in counts]
-    return Samples.from_rows(np.array(rows), list(counts.values()))
+        circuit = without_idle_qubits(circuit)
+    check_width(circuit.num_qubits, noise=noise_model is not None)
+    simulator = AerSimulator(noise_model=noise_model)
+    if noise_model is None and is_dynamic(circuit):
+        # Shots share one state until a measurement parts them, which gives the same samples sooner.
+        two_states = 32 << circuit.num_qubits >> 20
+        simulator.set_options(shot_branching_enable=True, max_memory_mb=max(_BRANCH_MEGABYTES, two_states))
+    native = {*simulator.configuration().basis_gates, "measure", "barrier"}
+    if noise_model is None and any(each.name not in native for each, _ in flattened(circuit)):
+        basis = [*native.intersection(get_standard_gate_name_mapping()), "if_else"]
+        circuit = transpile(circuit, basis_gates=basis, optimization_level=0)
+    result = simulator.run(circuit, shots=shots, seed_simulator=seed).result()
+    if not result.success:
+        raise Refused(f"Aer could not simulate the circuit: {result.status}.\nTry a smaller one.")
+    counts = result.data().get("counts") or {"0x0": shots}
+    words = b"".join(int(word, 16).to_bytes(circuit.num_clbits // 8 + 1, "little") for word in counts)
+    packed = np.frombuffer(words, dtype=np.uint8).reshape(len(counts), -1)
+    rows = np.unpackbits(packed, axis=1, count=circuit.num_clbits, bitorder="little")
+    return Samples.from_rows(rows, list(counts.values()))

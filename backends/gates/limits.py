@@ -5,7 +5,7 @@ import psutil
 from backends.errors import TooLarge
 
 MAX_QUBITS = 28
-MAX_NOISY_QUBITS = 20
+MAX_NOISY_QUBITS = 16
 """With noise every shot is a simulation of its own, so time runs out long before memory does."""
 
 

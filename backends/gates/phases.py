@@ -1,37 +1,30 @@
-"""exp(-i gamma C) as blocks of CX and phase gates. Each block is diagonal, so they run in any order."""
+"""exp(-i gamma C) as terms of CX and phase gates. Each term is diagonal, so they run in any order."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import combinations
-from typing import NamedTuple
+from itertools import combinations, product
 
+from backends.gates.steps import Block, Step, Term
 from backends.programs import Cost, Register
 
 WIDEST_EXPANSION = 7
 """A product of n bits has 2**n parities; beyond this, a multi-controlled phase takes fewer gates."""
 
+_FREELY_TURNED = 3
+"""A match on up to this many bits is offered with each XOR in either direction."""
 
-class Step(NamedTuple):
-    """A gate under its Qiskit name. The angle of `rz` and `mcp` is `rate` times gamma."""
-
-    name: str
-    qubits: Register
-    rate: float = 0.0
-
-
-Block = tuple[Step, ...]
 Parities = dict[Register, float]
 """The coefficient of each product of Z operators, keyed by its sorted qubits."""
 
 
-def cost_blocks(cost: Cost) -> list[Block]:
-    """Blocks whose product is exp(-i gamma C), up to a global phase."""
+def cost_terms(cost: Cost) -> list[Term]:
+    """Terms whose product is exp(-i gamma C), up to a global phase."""
     parities: Parities = defaultdict(float)
-    blocks = []
+    terms: list[Term] = []
     for bits, coefficient in cost.products:
         distinct = tuple(sorted(set(bits)))
         if len(distinct) > WIDEST_EXPANSION:
-            blocks.append((Step("mcp", distinct, -coefficient),))
+            terms.append(((Step("mcp", distinct, -coefficient),),))
             continue
         for subset in _subsets(distinct):  # x = (1 - Z) / 2
             parities[subset] += coefficient * (-1) ** len(subset) / 2 ** len(distinct)
@@ -39,13 +32,22 @@ def cost_blocks(cost: Cost) -> list[Block]:
         if len(left) == 1:  # [x = y] = (1 + ZZ) / 2, which may merge with a product's term
             parities[tuple(sorted(left + right))] += weight / 2
         elif left and weight:
-            blocks.append(_match(left, right, weight))
-    return [*_parity_blocks(parities), *blocks]
+            terms.append(tuple(_match(*sides, weight) for sides in _orientations(left, right)))
+    return [*terms, *((block,) for block in _parity_blocks(parities))]
 
 
 def _subsets(bits: Register) -> Iterator[Register]:
     for size in range(1, len(bits) + 1):
         yield from combinations(bits, size)
+
+
+def _orientations(left: Register, right: Register) -> Iterator[tuple[Register, Register]]:
+    """Either qubit of a pair can hold their XOR."""
+    if len(left) > _FREELY_TURNED:
+        yield from ((left, right), (right, left))
+        return
+    for pairs in product(*(((a, b), (b, a)) for a, b in zip(left, right, strict=True))):
+        yield tuple(pair[0] for pair in pairs), tuple(pair[1] for pair in pairs)
 
 
 def _match(left: Register, right: Register, weight: float) -> Block:
@@ -84,23 +86,8 @@ def _gray_walk(target: int, controls: list[int], parities: Parities) -> Iterator
         return position
 
     held = {target}
-    for qubits in sorted(parities, key=rank):
+    for qubits in sorted(parities, key=rank, reverse=True):
         yield from (Step("cx", (control, target)) for control in sorted(held.symmetric_difference(qubits)))
         yield Step("rz", (target,), 2 * parities[qubits])
         held = set(qubits)
     yield from (Step("cx", (control, target)) for control in sorted(held - {target}))
-
-
-def in_rounds(blocks: list[Block]) -> list[Block]:
-    """The blocks in rounds that share no qubit: a greedy edge coloring, which keeps the circuit shallow."""
-    busy: dict[int, int] = defaultdict(int)  # bit r is set if the qubit is taken in round r
-    rounds = []
-    for block in blocks:
-        qubits, taken = {qubit for step in block for qubit in step.qubits}, 0
-        for qubit in qubits:
-            taken |= busy[qubit]
-        first_free = ~taken & (taken + 1)
-        for qubit in qubits:
-            busy[qubit] |= first_free
-        rounds.append(first_free)
-    return [blocks[index] for index in sorted(range(len(blocks)), key=rounds.__getitem__)]

@@ -1,8 +1,10 @@
 """Which qubits a circuit really uses, and how large it is."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from qiskit import QuantumCircuit, QuantumRegister
+from qiskit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction, Qubit
 
 _IDLE = ("barrier", "delay")
 
@@ -15,7 +17,7 @@ def used_qubits(circuit: QuantumCircuit) -> list[int]:
 def without_idle_qubits(circuit: QuantumCircuit) -> QuantumCircuit:
     """The same circuit on its `used_qubits` alone, in their order."""
     used = used_qubits(circuit)
-    narrow = QuantumCircuit(QuantumRegister(len(used), "q"), circuit.clbits, *circuit.cregs)
+    narrow = QuantumCircuit([Qubit() for _ in used], circuit.clbits, *circuit.cregs)
     place = {circuit.qubits[index]: qubit for index, qubit in zip(used, narrow.qubits, strict=True)}
     for each in circuit.data:
         qubits = [place[qubit] for qubit in each.qubits if qubit in place]
@@ -26,19 +28,28 @@ def without_idle_qubits(circuit: QuantumCircuit) -> QuantumCircuit:
     return narrow
 
 
+def flattened(
+    circuit: QuantumCircuit, places: Sequence[int] | None = None
+) -> Iterator[tuple[CircuitInstruction, tuple[int, ...]]]:
+    """Each instruction with the numbers of its qubits; for a branch, those in all of its blocks."""
+    place = dict(zip(circuit.qubits, places or range(circuit.num_qubits), strict=True))
+    for each in circuit.data:
+        qubits = tuple(place[qubit] for qubit in each.qubits)
+        if each.is_control_flow():
+            for block in each.operation.blocks:
+                yield from flattened(block, qubits)
+        else:
+            yield each, qubits
+
+
 def two_qubit_gates(circuit: QuantumCircuit) -> int:
-    """Those in every branch count."""
-    return sum(
-        sum(map(two_qubit_gates, each.operation.blocks))
-        if each.is_control_flow()
-        else len(each.qubits) == 2 and not each.is_directive()
-        for each in circuit.data
-    )
+    return sum(len(qubits) == 2 and each.name != "barrier" for each, qubits in flattened(circuit))
 
 
 def is_dynamic(circuit: QuantumCircuit) -> bool:
     """Whether it branches, or goes on with a qubit after measuring or resetting it."""
-    touched, measured = set(), set()
+    touched: set[Qubit] = set()
+    measured: set[Qubit] = set()
     for each in circuit.data:
         if each.name in _IDLE or (each.name == "reset" and each.qubits[0] not in touched):
             continue

@@ -45,7 +45,7 @@ class IbmProvider:
         from backends.ibm import cloud
 
         with closing(account):
-            return [backend.describe() for backend in cloud.listed(account, options)]
+            return cloud.devices(account, options)
 
     def simulators(self) -> Mapping[str, str]:
         return snapshots.catalog()

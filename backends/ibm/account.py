@@ -6,6 +6,7 @@ or as an account with no devices. So the clients that it is made of are put toge
 
 import logging
 import os
+import re
 import time
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -21,7 +22,7 @@ from qiskit_ibm_runtime.api.client import RuntimeClient
 from qiskit_ibm_runtime.api.client_parameters import ClientParameters
 from requests import PreparedRequest, RequestException, Response
 
-from backends.errors import CredentialsRejected, Refused, Unavailable
+from backends.errors import CredentialsRejected, Refused, Unavailable, Unsupported
 from backends.ibm.transport import MALFORMED, HttpError, OneAttempt, harmless, rejected
 
 _PRICINGS = ("free", "trial", "paygo", "paid", "subscription")
@@ -51,6 +52,10 @@ class Account:
 
     def __init__(self, saved_file: Path, timeout: float, secrets: list[str]) -> None:
         self._saved = _load(saved_file, secrets)
+        self._api_url = os.environ.get("QOLOR_IBM_API_URL", "").rstrip("/")
+        for name, url in (("QISKIT_IBM_URL", self._saved.url), ("QOLOR_IBM_API_URL", self._api_url)):
+            if url and not re.match(r"https?://[^/\s]", url):
+                raise Unsupported(f"{name} is not an http or https address.\nCorrect it, or unset it.")
         self._timeout, self._secrets = timeout, secrets
         self._adapter = OneAttempt(timeout, secrets)
         self._bearer, self._renew_at = "", 0.0
@@ -139,7 +144,7 @@ class Account:
         return service
 
     def _client(self, crn: str) -> RuntimeClient:
-        saved, api_url = self._saved, os.environ.get("QOLOR_IBM_API_URL", "").rstrip("/")
+        saved, api_url = self._saved, self._api_url
         parameters = ClientParameters(
             saved.channel,
             saved.token,
@@ -191,8 +196,8 @@ def _load(saved_file: Path, secrets: list[str]) -> Any:
     except AccountNotFoundError:
         raise Unavailable(f"{saved_file} holds no IBM account.\nSet QISKIT_IBM_TOKEN.") from None
     except (InvalidAccountError, OSError, *MALFORMED) as error:
-        cause = error.message if isinstance(error, InvalidAccountError) else type(error).__name__
+        cause = error.message.rstrip(". ") if isinstance(error, InvalidAccountError) else type(error).__name__
         raise CredentialsRejected(
-            f"the IBM account settings cannot be used: {cause}\n"
+            f"the IBM account settings cannot be used: {cause}.\n"
             f"Check the QISKIT_IBM_* variables and {saved_file}."
         ) from None

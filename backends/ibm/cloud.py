@@ -1,7 +1,7 @@
 """Jobs on IBM's devices, through the request builder, REST client and decoder of qiskit-ibm-runtime."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -62,19 +62,15 @@ class IbmCloud:
             chip.usable  # noqa: B018 (reads both documents here, where a damaged one is caught)
         return chip
 
-    def _status(self) -> tuple[bool, int]:
-        """Whether the device takes jobs now, and how many are waiting."""
-        with harmless(f"read the status of {self._name}"):
-            status = self._instance.client.backend_status(self._name)
-            return status["operational"] and status["status_msg"] != "internal", status["pending_jobs"]
-
     def describe(self) -> Device:
-        instance, (online, queue) = self._instance, self._status()
+        instance = self._instance
+        with harmless(f"read the status of {self._name}"):
+            status = instance.client.backend_status(self._name)
         device = compiler.describe(self._chip)
         return replace(
             device,
-            online=online,
-            queue=queue,
+            online=status["operational"] and status["status_msg"] != "internal",
+            queue=status["pending_jobs"],
             price=Price(per_second=0.0) if instance.free else Price(),
             stops_at_limit=True,
             details=device.details | {"instance": instance.name, "plan": instance.plan},
@@ -113,7 +109,11 @@ class IbmCloud:
             raise Refused(f"IBM cannot stop a job after {limit:g} seconds.\nAllow it at least one.")
         circuit = from_text(compiled.text, range(self._chip.size))
         compiler.check_fit(self._chip, circuit)
-        program, options = prepare([circuit], SamplerOptions(), submission.shots)
+        asked = SamplerOptions()
+        asked.environment.job_tags = [submission.key]
+        if limit is not None:
+            asked.max_execution_time = math.floor(min(limit, compiler.MAX_JOB_SECONDS))
+        program, options = prepare([circuit], asked, submission.shots)
         program._semantic_role = "sampler_v2"
         encoded = QUANTUM_PROGRAM_PARAMS_CONVERTERS[Executor._SCHEMA_VERSION].encoder(program, options)
         return {
@@ -122,8 +122,8 @@ class IbmCloud:
             "params": encoded.model_dump(mode="json"),
             "image": options.environment.image,
             "log_level": options.environment.log_level,
-            "job_tags": [submission.key],
-            "max_execution_time": limit and min(math.floor(limit), compiler.MAX_JOB_SECONDS),
+            "job_tags": asked.environment.job_tags,
+            "max_execution_time": asked.max_execution_time,
         }
 
     def _open_batch(self) -> str:
@@ -222,24 +222,28 @@ def _offers(account: Account) -> dict[str, Instance]:
     return offers
 
 
-def listed(account: Account, options: BackendOptions) -> list[IbmCloud]:
-    return [IbmCloud(account, name, options, instance) for name, instance in _offers(account).items()]
+def _listed(account: Account, options: BackendOptions) -> Iterator[tuple[IbmCloud, Device]]:
+    for name, instance in _offers(account).items():
+        backend = IbmCloud(account, name, options, instance)
+        with suppress(NotFound):  # a device that is being retired stays on the list for a while
+            yield backend, backend.describe()
+
+
+def devices(account: Account, options: BackendOptions) -> list[Device]:
+    return [device for _, device in _listed(account, options)]
 
 
 def connect(account: Account, name: str | None, needs: Needs | None, options: BackendOptions) -> IbmCloud:
     """The named device, or the least busy one that fits: on a free plan if there is one."""
     if name:
         return IbmCloud(account, name, options)
-    statuses = {backend: backend._status() for backend in listed(account, options)}
-    fitting_offline = False
-    for backend in sorted(statuses, key=lambda each: (not each._instance.free, statuses[each][1])):
-        if needs is None or needs.met_by(compiler.describe(backend._chip)):
-            if statuses[backend][0]:
-                return backend
-            fitting_offline = True
-    if fitting_offline or needs is None or not statuses:
+    listed = dict(_listed(account, options))
+    fitting = {backend: device for backend, device in listed.items() if needs is None or needs.met_by(device)}
+    if listed and needs and not fitting:
+        raise TooLarge(
+            f"no device of this IBM account runs a {'dynamic ' * needs.dynamic}circuit of {needs.width:,} "
+            "qubits.\n`qolor devices` lists them; try a smaller problem, or --method hierarchical."
+        )
+    if not (online := [backend for backend, device in fitting.items() if device.online]):
         raise Unavailable("no IBM device that fits is online.\nTry again later, or add --dry-run.")
-    raise TooLarge(
-        f"no device of this IBM account runs a {'dynamic ' * needs.dynamic}circuit of {needs.width} qubits.\n"
-        "`qolor devices` lists them; try a smaller problem, or --method hierarchical."
-    )
+    return min(online, key=lambda each: (fitting[each].price.per_second != 0, fitting[each].queue))

@@ -1,16 +1,14 @@
 """A program as a circuit in one chip's instruction set, within IBM's limits, and what it costs to run."""
 
 import math
-from collections.abc import Iterator, Sequence
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import CircuitInstruction
 
 from backends.contract import Compiled, Device
 from backends.errors import TooLarge, Unsupported
 from backends.gates.isa import to_text
 from backends.gates.routing import route
-from backends.gates.wires import circuit_metrics
+from backends.gates.wires import circuit_metrics, flattened
 from backends.ibm.chip import Chip
 from backends.options import BackendOptions
 from backends.programs import Program, Qubo
@@ -47,11 +45,6 @@ def describe(chip: Chip) -> Device:
 def compile_for(chip: Chip, program: Program, options: BackendOptions) -> Compiled:
     if isinstance(program, Qubo):
         raise Unsupported(f"{chip.name} runs gate circuits, not QUBOs.\nTry --backend dwave.")
-    if program.width > chip.usable:
-        raise TooLarge(
-            f"the program needs {program.width:,} qubits; {chip.name} has {chip.usable} that work together.\n"
-            "Try a smaller problem, or --method hierarchical."
-        )
     circuit = route(program, chip.target, options)
     for name, count in circuit.count_ops().items():
         if count > MAX_GATES.get(name, count):
@@ -79,7 +72,7 @@ def billed_seconds(compiled: Compiled, shots: int) -> float:
 
 def check_fit(chip: Chip, circuit: QuantumCircuit) -> None:
     """Refuse a circuit that uses a qubit or a coupler which has failed since it was compiled."""
-    for each, qubits in _flattened(circuit, range(circuit.num_qubits)):
+    for each, qubits in flattened(circuit):
         if each.name != "barrier" and qubits not in chip.gates.get(each.name, ()):
             raise Unsupported(
                 f"{chip.name} no longer runs {each.name} on the qubits {list(qubits)}.\n"
@@ -90,7 +83,7 @@ def check_fit(chip: Chip, circuit: QuantumCircuit) -> None:
 def _duration(chip: Chip, circuit: QuantumCircuit) -> float:
     """The seconds that one shot takes if each gate starts as soon as it can and every branch is taken."""
     free_at = [0.0] * circuit.num_qubits
-    for each, qubits in _flattened(circuit, range(circuit.num_qubits)):
+    for each, qubits in flattened(circuit):
         if each.name == "delay":
             length = each.params[0] * _SECONDS.get(each.operation.unit, chip.target.dt or 0.0)
         else:
@@ -99,16 +92,3 @@ def _duration(chip: Chip, circuit: QuantumCircuit) -> float:
         for qubit in qubits:
             free_at[qubit] = end
     return max(free_at)
-
-
-def _flattened(
-    circuit: QuantumCircuit, places: Sequence[int]
-) -> Iterator[tuple[CircuitInstruction, tuple[int, ...]]]:
-    place = dict(zip(circuit.qubits, places, strict=True))
-    for each in circuit.data:
-        qubits = tuple(place[qubit] for qubit in each.qubits)
-        if each.is_control_flow():
-            for block in each.operation.blocks:
-                yield from _flattened(block, qubits)
-        else:
-            yield each, qubits

@@ -12,6 +12,7 @@ from backends.ibm.chip import Chip
 
 DEFAULT = "ibm_kingston"
 _CURRENT = ("Heron", "Nighthawk", "Eagle")
+_UNUSABLE = ("ibm_kyoto",)  # every coupler in its snapshot is marked as failed
 
 
 @cache
@@ -25,14 +26,9 @@ def _read(folder: Path, kind: str) -> dict[str, Any]:
 
 
 def _name(folder: Path, configuration: dict[str, Any]) -> str:
+    """A name that `load` takes. A few old snapshots state another, such as ibmqx2."""
     stated = configuration["backend_name"]
-    return (
-        stated if stated.split("_", 1)[-1] == folder.name and "alt_" not in stated else f"ibm_{folder.name}"
-    )
-
-
-def exists(name: str) -> bool:
-    return _city(name) in _folders()
+    return stated if _city(stated) == folder.name else f"ibm_{folder.name}"
 
 
 def _city(name: str) -> str:
@@ -43,7 +39,7 @@ def _city(name: str) -> str:
 @cache
 def load(name: str) -> Chip:
     """The snapshot of ibm_kingston, also known as fake_kingston or kingston."""
-    if not exists(name):
+    if _city(name) not in _folders():
         close = get_close_matches(name, catalog(), n=1, cutoff=0.7)
         way_out = f"Did you mean {close[0]}?" if close else "`qolor devices` lists those that there are."
         raise Unsupported(f"there is no offline snapshot of an IBM device {name!r}.\n{way_out}")
@@ -60,5 +56,5 @@ def catalog() -> dict[str, str]:
     return {
         chip.name: f"snapshot of a {chip.size}-qubit {chip.processor}"
         for chip in sorted(chips, key=lambda chip: (chip.name != DEFAULT, -chip.size))
-        if chip.name.startswith("ibm_") and chip.processor.startswith(_CURRENT)
+        if chip.name.startswith("ibm_") and chip.processor.startswith(_CURRENT) and chip.name not in _UNUSABLE
     }

@@ -8,7 +8,7 @@ from email.utils import parsedate_to_datetime
 from math import isfinite
 from typing import Any
 
-from requests import PreparedRequest, RequestException, Response, Session
+from requests import PreparedRequest, Response, Session
 from requests.adapters import HTTPAdapter
 from urllib3.exceptions import ConnectTimeoutError
 
@@ -27,7 +27,7 @@ class NotFound(Refused):
 class HttpError(Exception):
     """An error reply, or none at all. The SDK catches only `RequestException`, so this passes through it."""
 
-    def __init__(self, cause: Response | RequestException, secrets: Sequence[str]) -> None:
+    def __init__(self, cause: Response | OSError, secrets: Sequence[str]) -> None:
         if isinstance(cause, Response):
             self.status: int | None = cause.status_code
             self.retry_after = _seconds(cause.headers.get("Retry-After"))
@@ -58,10 +58,11 @@ class OneAttempt(HTTPAdapter):
             session.mount(scheme, self)
 
     def send(self, request: PreparedRequest, *_: Any, **settings: Any) -> Response:
+        settings["timeout"] = self._timeout
         try:
-            response = super().send(request, **settings | {"timeout": self._timeout})
+            response = super().send(request, **settings)
             response.content  # noqa: B018 (reads the body here, where a short one is caught)
-        except RequestException as error:
+        except OSError as error:  # which every error of requests is
             raise HttpError(error, self._secrets) from None
         if not 200 <= response.status_code < 300:
             raise HttpError(response, self._secrets)
@@ -129,7 +130,7 @@ def _causes(error: BaseException) -> Iterator[BaseException]:
             yield from _causes(inner)
 
 
-def _before_sending(error: RequestException) -> bool:
+def _before_sending(error: OSError) -> bool:
     """No connection was made. urllib3 counts a refused one and an unknown host as `ConnectTimeoutError`."""
     return any(
         isinstance(cause, ConnectTimeoutError | ssl.SSLCertVerificationError) for cause in _causes(error)
