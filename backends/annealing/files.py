@@ -55,7 +55,7 @@ def _from_lines(text: str) -> Model:
     terms, promised = [], None
     for number, line in enumerate(text.splitlines(), 1):
         words = line.partition("#")[0].replace(",", " ").split()
-        if not words or words[0].startswith(("c", "%")):
+        if not words or words[0] == "c" or words[0].startswith("%"):
             continue
         try:
             if words[:2] == ["p", "qubo"]:

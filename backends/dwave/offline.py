@@ -8,7 +8,7 @@ import numpy as np
 from backends.annealing import unembedded
 from backends.annealing.compiler import compile_embedded, physical_model
 from backends.annealing.hardware import ideal_graph
-from backends.annealing.samplers import LIMITS, sample
+from backends.annealing.samplers import sample
 from backends.contract import Cache, Compiled, Device
 from backends.errors import Unsupported
 from backends.options import BackendOptions
@@ -111,7 +111,7 @@ class OfflineHybrid(SimulatedBackend):
             local=True,
             simulated=True,
             qubits=None,
-            limits={"qubo": LIMITS[self.options.annealer]},
+            limits={"qubo": unembedded.LIMIT},
             details={"annealer": self.options.annealer},
         )
 

@@ -125,7 +125,7 @@ def _minorminer(source: Graph, target: Graph, budget: Budget) -> Iterator[Minor]
         random_seed=int(budget.rng.integers(2**31)),
         tries=math.ceil(2 * budget.effort),
         chainlength_patience=2,
-        timeout=max(0.001, budget.deadline - time.monotonic()),
+        timeout=np.clip(budget.deadline - time.monotonic(), 0.001, 1e6),  # more overflows its clock
     )
     budget.expired()
     if chains:
