@@ -13,7 +13,7 @@ from tests.problems.scs_reference import scs_value
 
 TARGET = "planted:n=300,d=10,seed=1"
 RUNS = {"planted:n=60,d=10,seed=1": 3, TARGET: 3, "regular:n=1000,d=3,seed=1": 2, "queens:n=6": 7}
-RELAXATIONS = {"planted:n=60,d=6,seed=1": 3, "planted:n=150,d=8,seed=1": 3, "gnp:n=150,p=0.2,seed=1": 4}
+RELAXATIONS = {"planted:n=60,d=6,seed=1": 3, "planted:n=90,d=8,seed=1": 3, "gnp:n=150,p=0.2,seed=1": 4}
 
 
 def time_runs(lab: Orchestrator) -> None:

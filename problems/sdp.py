@@ -54,7 +54,7 @@ def relax(problem: Problem, rng: np.random.Generator) -> Relaxation:
         vectors = _descend(vectors, weights, multipliers + stiffness * floor, stiffness)
         gram = vectors @ vectors.T
         multipliers = np.maximum(0, multipliers + stiffness * (floor - gram))
-        value, violation = share(np.vdot(weights, gram)), floor - gram.min()
+        value, violation = share(float(np.vdot(weights, gram))), floor - gram.min()
         bound = min(bound, share(_least_overlap(weights, multipliers, gram, floor)))
         if converged := bool(abs(bound - value) < TOLERANCE and violation < 10 * TOLERANCE):
             break

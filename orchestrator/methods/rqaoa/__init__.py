@@ -4,6 +4,7 @@ Bravyi, Kliesch, Koenig and Tang, "Hybrid quantum-classical algorithms for appro
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from orchestrator.methods.contract import Context, Outcome
 from orchestrator.methods.rqaoa import groups
 from orchestrator.methods.rqaoa.couplings import Couplings
 from orchestrator.methods.rqaoa.plan import Plan, make_plan
-from orchestrator.methods.rqaoa.recursion import Correlate, contractions
+from orchestrator.methods.rqaoa.recursion import Correlations, contractions
 from orchestrator.options import RunOptions
 from problems.cuts import cut_share, scaled_weights
 from problems.errors import InputError
@@ -34,68 +35,65 @@ def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs
 
 
 def solve(problem: Problem, context: Context) -> Outcome:
-    from orchestrator.methods.rqaoa.exact import ExactCorrelations, plain_energy
+    from orchestrator.methods.rqaoa.exact import ExactCorrelations
     from orchestrator.methods.rqaoa.sampled import SampledCorrelations
 
     plan = make_plan(problem, context.options)
-    sampler = SampledCorrelations(plan.layers, context)
-    if plan.sampled:
-        found = _recurse(plan, sampler, context) | {"first_energy": sampler.first_energy}
-    else:
+    if not (plan.sampled and plan.rounds):
         exact = ExactCorrelations(plan.layers, context.rng("angles"))
-        found = context.step(
-            "recursion", lambda: _recurse(plan, exact, context) | {"first_energy": exact.first_energy}
+        return _outcome(
+            problem, plan, context.step("rounds", lambda: _recurse(plan, exact, context)), context
         )
 
-    coloring, rounds, enumerated = (
-        np.array(found["coloring"]),
-        len(found["contractions"]),
-        found["enumerated"],
-    )
-    metrics: dict[str, Any] = {"approximation_ratio": cut_share(problem, coloring)}
-    if _energy_is_cut(problem):
-        total = float(scaled_weights(problem).sum())
-        qudits = Couplings.of(problem, groups.qudit(problem.colors))
-        metrics["qaoa_ratio"] = (
-            context.step("plain", lambda: plain_energy(qudits, context.rng("plain"))) / total
-        )
-        if found["first_energy"] is not None:
-            metrics["sampled_qaoa_ratio" if plan.sampled else "deep_qaoa_ratio"] = (
-                found["first_energy"] / total
-            )
-    metrics |= {"layers": plan.layers, "contractions": rounds, "enumerated_vertices": enumerated}
-    details = {"contractions": found["contractions"]}
-    notes = (_provenance(plan, rounds, enumerated),)
-    if not sampler.readings:
-        return Outcome(coloring, "classical", metrics=metrics, details=details, notes=notes)
-    metrics |= sampler.readings[0].metrics | ({"repaired_vertices": enumerated} if enumerated else {})
-    return Outcome(
-        coloring,
-        "repair" if enumerated else "sample",
-        "binary",
-        metrics=metrics,
-        details=details,
-        notes=notes,
-    )
+    sampled = SampledCorrelations(plan.layers, context)
+    outcome = _outcome(problem, plan, _recurse(plan, sampled, context), context)
+    metrics = outcome.metrics | sampled.first_metrics
+    if enumerated := metrics["enumerated_vertices"]:
+        metrics["repaired_vertices"] = enumerated
+    return replace(outcome, source="repair" if enumerated else "sample", encoding="binary", metrics=metrics)
 
 
-def _recurse(plan: Plan, correlate: Correlate, context: Context) -> dict[str, Any]:
+def _recurse(plan: Plan, correlations: Correlations, context: Context) -> dict[str, Any]:
     rest, made = plan.couplings, []
     with context.progress("Contracting", plan.rounds) as advance:
-        for rest in contractions(plan.couplings, correlate, plan.cutoff, plan.grow, context.rng("ties")):
+        for rest in contractions(plan.couplings, correlations, plan.cutoff, plan.grow, context.rng("ties")):
             made.append(rest.last)
             advance()
     return {
         "coloring": rest.best_coloring().tolist(),
         "contractions": [list(each) for each in made if each],
         "enumerated": len(rest.vertices),
+        "first_energy": correlations.first_energy,
     }
 
 
-def _energy_is_cut(problem: Problem) -> bool:
-    """With a color list, plain QAOA's energy holds penalties and its shots may break the list."""
-    free = all(len(problem.palette(vertex)) in (1, problem.colors) for vertex in problem.allowed)
-    return free and len(problem.edges) > 0
+def _outcome(problem: Problem, plan: Plan, found: dict[str, Any], context: Context) -> Outcome:
+    coloring, rounds = np.array(found["coloring"]), len(found["contractions"])
+    metrics = {
+        "approximation_ratio": cut_share(problem, coloring),
+        **_plain_ratios(problem, plan, found["first_energy"], context),
+        "layers": plan.layers,
+        "contractions": rounds,
+        "enumerated_vertices": found["enumerated"],
+    }
+    details, note = {"contractions": found["contractions"]}, _provenance(plan, rounds, found["enumerated"])
+    return Outcome(coloring, "classical", metrics=metrics, details=details, notes=(note,))
+
+
+def _plain_ratios(
+    problem: Problem, plan: Plan, first_energy: float | None, context: Context
+) -> dict[str, float]:
+    """What QAOA cuts with no recursion. With a color list, its energy holds penalties and is not a cut."""
+    from orchestrator.methods.rqaoa.exact import plain_energy
+
+    listed = any(1 < len(problem.palette(vertex)) < problem.colors for vertex in problem.allowed)
+    if listed or not len(problem.edges):
+        return {}
+    qudits = Couplings.of(problem, groups.qudit(problem.colors))
+    energies = {"qaoa_ratio": context.step("plain", lambda: plain_energy(qudits, context.rng("plain")))}
+    if first_energy is not None:
+        energies["sampled_qaoa_ratio" if plan.sampled else "deep_qaoa_ratio"] = first_energy
+    return {name: energy / float(scaled_weights(problem).sum()) for name, energy in energies.items()}
 
 
 def _provenance(plan: Plan, rounds: int, enumerated: int) -> str:

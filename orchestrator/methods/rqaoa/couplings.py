@@ -77,8 +77,14 @@ class Couplings:
         return whole._substitute(np.where(fixed, reference, each), np.where(fixed, allowed.argmax(axis=1), 0))
 
     @property
-    def reference(self) -> int:
-        return len(self.roots) - 1
+    def cluster(self) -> int:
+        """The vertex that was merged into last; at first, the reference."""
+        return self.last.u if self.last else len(self.roots) - 1
+
+    @cached_property
+    def in_cluster(self) -> NDArray[np.bool_]:
+        """For each coupling, whether `cluster` is one of its ends."""
+        return (self.pairs[:, 0] == self.cluster) | (self.pairs[:, 1] == self.cluster)
 
     @cached_property
     def vertices(self) -> Indices:

@@ -1,18 +1,27 @@
 """The search for the best level-1 angles, which follows a problem through its contractions."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orchestrator.methods.rqaoa.couplings import Couplings, Indices, Reals
-from orchestrator.methods.rqaoa.level1 import energy_forms
+from orchestrator.methods.rqaoa.level1 import Complexes, energy_forms
 from orchestrator.methods.rqaoa.mixer import best_mixers
 
 # γ times the couplings' strength. The points crowd towards 0, where high degrees put the optimum.
 _GRID = np.pi * (np.arange(1, 17) / 16) ** 2
 _MOST_DRIFT = 1.4
+"""The factor by which the strength may change before the grid is laid anew."""
 
 
 class Landscape:
     """The energy as a function of β, at each γ of a grid."""
+
+    couplings: Couplings
+    gammas: Reals
+    forms: Complexes
+    _strength: float
+    _cluster_forms: Complexes | None
+    """The part of `forms` from the last merged vertex. If it is merged again, this saves half the work."""
 
     def __init__(self, couplings: Couplings, rng: np.random.Generator) -> None:
         self._rng = rng
@@ -22,14 +31,8 @@ class Landscape:
 
     def follow(self, after: Couplings) -> None:
         """Move to the problem that one contraction leaves, recomputing only the terms that it changed."""
-        before, contraction = self.couplings, after.last
-        assert contraction is not None
-        around = before.neighbors(contraction.u), before.neighbors(contraction.v)
-        stale, new = (_changed(each, contraction[:2], around) for each in (before, after))
-        steady = 1 / _MOST_DRIFT < after.strength / self._strength < _MOST_DRIFT
-        if steady and len(stale) + len(new) < len(after.pairs):
-            self.forms += energy_forms(after, new, self.gammas) - energy_forms(before, stale, self.gammas)
-            self.couplings = after
+        if 1 / _MOST_DRIFT < after.strength / self._strength < _MOST_DRIFT:
+            self._update(after)
         else:
             self._survey(after)
         self._climb(fresh=1, sweeps=6)
@@ -66,6 +69,22 @@ class Landscape:
         self.couplings, self._strength = couplings, couplings.strength
         self.gammas = _GRID / self._strength
         self.forms = energy_forms(couplings, np.arange(len(couplings.pairs)), self.gammas)
+        self._cluster_forms = None
+
+    def _update(self, after: Couplings) -> None:
+        before, contraction = self.couplings, after.last
+        assert contraction is not None
+        merged = contraction.u, contraction.v
+        around = before.neighbors(contraction.u), before.neighbors(contraction.v)
+        stale, new = _changed(before, merged, around), _changed(after, merged, around)
+        if self._cluster_forms is not None and before.cluster in merged:
+            self.forms -= self._cluster_forms
+            stale &= ~before.in_cluster
+        self._cluster_forms = energy_forms(after, np.flatnonzero(after.in_cluster), self.gammas)
+        self.forms -= energy_forms(before, np.flatnonzero(stale), self.gammas)
+        self.forms += energy_forms(after, np.flatnonzero(new & ~after.in_cluster), self.gammas)
+        self.forms += self._cluster_forms
+        self.couplings = after
 
     def _climb(self, fresh: int, sweeps: int) -> None:
         """Improve each γ's β from where it stood, and from random starts in case that is a local peak."""
@@ -75,7 +94,9 @@ class Landscape:
         self._energies, self._betas = best_mixers(group, self.forms, starts, sweeps)
 
 
-def _changed(couplings: Couplings, merged: tuple[int, int], around: tuple[Indices, Indices]) -> Indices:
+def _changed(
+    couplings: Couplings, merged: tuple[int, int], around: tuple[Indices, Indices]
+) -> NDArray[np.bool_]:
     """The couplings whose term can differ once two vertices, with these neighbors, are merged.
 
     A term is blind to the name of a neighbor and to a shift of its color. So it changes only if one of its
@@ -85,4 +106,4 @@ def _changed(couplings: Couplings, merged: tuple[int, int], around: tuple[Indice
     sees[around[0]] |= 1
     sees[around[1]] |= 2
     sees[list(merged)] = 3
-    return np.flatnonzero(sees[couplings.pairs[:, 0]] | sees[couplings.pairs[:, 1]] == 3)
+    return (sees[couplings.pairs[:, 0]] | sees[couplings.pairs[:, 1]]) == 3

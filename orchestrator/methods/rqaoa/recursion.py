@@ -1,25 +1,31 @@
 """Correlation rounding (Bravyi et al., section 2.2), whatever the source of the correlations."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orchestrator.methods.rqaoa.couplings import Contraction, Couplings, Indices, Reals
 
-Correlate = Callable[[Couplings, Indices], Reals]
-"""M_uv(t) for some pairs, in the best QAOA state of these couplings. It is called once for each round."""
-
 _TIE = 1e-9
 
 
+class Correlations(Protocol):
+    first_energy: float | None
+    """The C of plain QAOA, if the first round came by it."""
+
+    def __call__(self, couplings: Couplings, pairs: Indices) -> Reals:
+        """M_uv(t) for some pairs, in the best QAOA state of these couplings. Called once for each round."""
+
+
 def contractions(
-    couplings: Couplings, correlate: Correlate, cutoff: int, grow: bool, rng: np.random.Generator
+    couplings: Couplings, correlations: Correlations, cutoff: int, grow: bool, rng: np.random.Generator
 ) -> Iterator[Couplings]:
     """What is left after each round, until at most `cutoff` vertices have a coupling."""
     while len(couplings.vertices) > cutoff:
         pairs = _frontier(couplings) if grow else couplings.pairs
-        shares = correlate(couplings, pairs)
+        shares = correlations(couplings, pairs)
         pair, offset = _surest(shares, couplings.permits(pairs), by_lead=grow, rng=rng)
         u, v = pairs[pair].tolist()
         couplings = couplings.contract(Contraction(u, v, offset))
@@ -32,9 +38,7 @@ def _frontier(couplings: Couplings) -> Indices:
     On an edge, every t but 0 is equally good, so to pick one is to pick names for the colors. That is free
     the first time. Two clusters that each picked their own may not fit together under any shift.
     """
-    cluster = couplings.last.u if couplings.last else couplings.reference
-    touching = (couplings.pairs == cluster).any(axis=1)
-    return couplings.pairs[touching] if touching.any() else couplings.pairs
+    return couplings.pairs[couplings.in_cluster] if couplings.in_cluster.any() else couplings.pairs
 
 
 def _surest(

@@ -7,12 +7,13 @@ addition, so the program is qudit QAOA with one free β, and the level-1 evaluat
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from backends.programs import Cost, Qaoa, Register
 from backends.samples import Samples
-from orchestrator.methods.contract import Context, Reading
+from orchestrator.methods.contract import Context
 from orchestrator.methods.rqaoa.couplings import Couplings, Indices, Reals
 from orchestrator.methods.rqaoa.dense import QuditSimulator, ramp
 from orchestrator.methods.rqaoa.landscape import Landscape
@@ -24,16 +25,19 @@ class SampledCorrelations:
     context: Context
     first_energy: float | None = None
     """The mean C over the shots of the first round, which is plain QAOA."""
-    readings: list[Reading] = field(default_factory=list)
+    first_metrics: dict[str, Any] = field(default_factory=dict)
+    """Of the first round's program, which is the widest."""
+    _rounds: int = 0
 
     def __call__(self, couplings: Couplings, pairs: Indices) -> Reals:
-        key = f"round-{len(self.readings) + 1}"
+        self._rounds += 1
+        key = f"round-{self._rounds}"
         gammas, betas = self.context.step(f"{key}/angles", lambda: self._angles(couplings, key))
         reading = self.context.sample(key, Qaoa(cost_of(couplings), tuple(gammas), tuple(betas)))
-        self.readings.append(reading)
         if couplings.last is None:
             shares = counted(couplings, couplings.pairs, reading.samples)
             self.first_energy = couplings.constant + float((couplings.tables * shares).sum())
+            self.first_metrics = reading.metrics
         return counted(couplings, pairs, reading.samples)
 
     def _angles(self, couplings: Couplings, key: str) -> list[list[float]]:

@@ -87,8 +87,9 @@ def test_following_contractions_equals_starting_afresh_and_costs_less(group, mon
         return level1.energy_forms(couplings, rows, gammas)
 
     monkeypatch.setattr(landscape, "energy_forms", counting)
-    for _ in range(20):
-        couplings = couplings.contract(Contraction(*rng.choice(couplings.pairs), rng.integers(group.order)))
+    for step in range(20):
+        pairs = couplings.pairs[couplings.in_cluster] if step % 4 else couplings.pairs
+        couplings = couplings.contract(Contraction(*rng.choice(pairs), rng.integers(group.order)))
         followed.follow(couplings)
         expected = level1.energy_forms(couplings, np.arange(len(couplings.pairs)), followed.gammas)
         assert abs(followed.forms - expected).max() < 1e-9
