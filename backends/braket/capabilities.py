@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import rustworkx
+import networkx as nx
 
 from backends.braket.catalog import Calibration, Chip, Coupler, lookup
 from backends.contract import Price
@@ -90,9 +90,7 @@ def _coupler(qubits: Iterable[str]) -> Coupler:
 def _working_couplers(neighbors: Mapping[str, list[str]], calibration: Calibration) -> tuple[Coupler, ...]:
     pairs = {_coupler((qubit, other)) for qubit, others in neighbors.items() for other in others}
     working = sorted(pair for pair in pairs if calibration.two_qubit.get(pair, 0) < _BROKEN)
-    graph = rustworkx.PyGraph()
-    graph.extend_from_edge_list(working)
-    largest = max(rustworkx.connected_components(graph), key=len)
+    largest = max(nx.connected_components(nx.Graph(working)), key=len)
     return tuple(pair for pair in working if pair[0] in largest)
 
 

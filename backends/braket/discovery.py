@@ -105,10 +105,12 @@ def _load(aws: Aws, arn: str) -> Located:
 
 def _listed(aws: Aws) -> dict[str, Any]:
     """Every region's devices by ARN. An account may be barred from some regions, but not from all."""
+
+    def rows_of(region: str) -> list[Any]:
+        return list(search(aws, region, "search_devices", "devices", []))
+
     with ThreadPoolExecutor(len(REGIONS)) as pool:
-        replies = [
-            pool.submit(list, search(aws, region, "search_devices", "devices", [])) for region in REGIONS
-        ]
+        replies = [pool.submit(rows_of, region) for region in REGIONS]
     allowed = [reply for reply in replies if not isinstance(reply.exception(), CredentialsRejected)]
     rows = (row for reply in allowed or replies for row in reply.result())
     return {row["deviceArn"]: row for row in rows if ARN.fullmatch(row["deviceArn"])}

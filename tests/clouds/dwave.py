@@ -10,12 +10,10 @@ from urllib.parse import unquote
 
 import dimod
 import numpy as np
-from dwave.cloud.testing import mocks
-from dwave.samplers import SimulatedAnnealingSampler
 
+from tests.clouds.dwave_solvers import QPU, SMALL_QPU, Invalid, hybrid_answer, qpu_answer, read_ising, solvers
 from tests.clouds.server import TOKEN, Job, Response, StandIn
 
-QPU, SMALL_QPU, HYBRID = "Advantage_system4", "Advantage2_system4", "hybrid_binary_quadratic_model_version2p"
 STATUSES = {
     "queued": "PENDING",
     "running": "IN_PROGRESS",
@@ -23,106 +21,6 @@ STATUSES = {
     "failed": "FAILED",
     "cancelled": "CANCELLED",
 }
-PROGRAMMING, PER_READ = 15_000.0, 120.0
-"""Microseconds, besides the anneal itself."""
-
-
-class Invalid(Exception):
-    """Why one problem of a submission is turned away."""
-
-
-def solvers():
-    timing = {
-        **mocks.qpu_problem_timing_data(),
-        "typical_programming_time": PROGRAMMING - 1000,
-        "readout_time_model": "pwl_linear",
-        "readout_time_model_parameters": [0, 10_000, PER_READ - 20, PER_READ - 20],
-        "qpu_delay_time_per_sample": 20.0,
-    }
-    qpu = {"problem_timing_data": timing, "problem_run_duration_range": [0, 1e6], "h_range": [-4.0, 4.0]}
-    hybrid = {"avg_load": 0.0, "minimum_time_limit": [[1, 3.0], [1024, 3.0], [4096, 10.0]]}
-    records = [
-        mocks.qpu_pegasus_solver_data(4, name=QPU, avg_load=0.3, **qpu),
-        mocks.qpu_zephyr_solver_data(2, name=SMALL_QPU, avg_load=0.6, **qpu),
-        mocks.hybrid_bqm_solver_data(name=HYBRID, version="2.10", **hybrid),
-        mocks.hybrid_bqm_solver_data(name="hybrid_binary_quadratic_model_version1", version="2.9", **hybrid),
-        mocks.hybrid_cqm_solver_data(name="hybrid_constrained_quadratic_model_version1p", avg_load=0.0),
-    ]
-    return {record["identity"]["name"]: record for record in records}
-
-
-def doubles(text):
-    return np.frombuffer(base64.b64decode(text), "<f8")
-
-
-def packed(values, dtype):
-    return base64.b64encode(np.asarray(values, dtype).tobytes()).decode()
-
-
-def anneal(model, reads, seed):
-    sweeps = max(20, min(1000, 200_000 // reads))
-    return (
-        SimulatedAnnealingSampler().sample(model, num_reads=reads, num_sweeps=sweeps, seed=seed).aggregate()
-    )
-
-
-def access_time(params):
-    return PROGRAMMING + params.get("num_reads", 1) * (params.get("annealing_time", 20.0) + PER_READ)
-
-
-def read_ising(properties, data, params):
-    """The model of a problem that this QPU would take."""
-    if strangers := params.keys() - {"num_reads", "annealing_time", "auto_scale", "answer_mode"}:
-        raise Invalid(f"{strangers.pop()} is not a parameter of this solver")
-    for name in params.keys() & {"num_reads", "annealing_time"}:
-        if not properties[f"{name}_range"][0] <= params[name] <= properties[f"{name}_range"][1]:
-            raise Invalid(f"{name} must be within {properties[f'{name}_range']}")
-    if access_time(params) > properties["problem_run_duration_range"][1]:
-        raise Invalid("the estimated QPU access time exceeds the maximum")
-    fields, couplings = doubles(data["lin"]), doubles(data["quad"])
-    if len(fields) != len(properties["qubits"]):
-        raise Invalid("the problem has biases for qubits that the solver does not have")
-    linear = {qubit: h for qubit, h in zip(properties["qubits"], fields, strict=True) if not np.isnan(h)}
-    couplers = [(p, q) for p, q in properties["couplers"] if p in linear and q in linear]
-    if len(couplings) != len(couplers):
-        raise Invalid("the problem has biases for couplers that the solver does not have")
-    for values, name in ((list(linear.values()), "h_range"), (couplings, "extended_j_range")):
-        low, high = (-1e300, 1e300) if params.get("auto_scale", True) else properties[name]
-        if not all(low <= value <= high for value in values):
-            raise Invalid(f"a bias is outside {name}")
-    return dimod.BQM(linear, dict(zip(couplers, couplings, strict=True)), 0.0, "SPIN")
-
-
-def qpu_answer(job, seed):
-    params, found = job.data["request"]["params"], anneal(job.data["model"], job.shots, seed)
-    active = sorted(found.variables)
-    spins = found.record.sample[:, [found.variables.index(qubit) for qubit in active]]
-    return {
-        "format": "qp",
-        "num_variables": job.data["num_qubits"],
-        "active_variables": packed(active, "<i4"),
-        "solutions": packed(np.packbits(spins > 0, axis=1), "u1"),
-        "energies": packed(found.record.energy, "<f8"),
-        "num_occurrences": packed(found.record.num_occurrences, "<i4"),
-        "timing": {"qpu_access_time": access_time(params), "qpu_programming_time": PROGRAMMING},
-    }
-
-
-def hybrid_answer(job, seed):
-    best, microseconds = (
-        anneal(job.data["model"], 20, seed).first,
-        job.data["request"]["params"]["time_limit"] * 1e6,
-    )
-    info = {
-        "charge_time": int(microseconds) - 1500,
-        "run_time": int(microseconds) - 1500,
-        "qpu_access_time": 40_000,
-    }
-    backwards = dict(sorted(best.sample.items(), reverse=True))  # The service promises no order.
-    found = dimod.SampleSet.from_samples(
-        backwards, job.data["model"].vartype, best.energy, info, sort_labels=False
-    )
-    return {"format": "bq", "data": found.to_serializable()}
 
 
 class DWaveStandIn(StandIn):

@@ -17,7 +17,8 @@ from backends.errors import CredentialsRejected, Refused, TooLarge, Transient, U
 from backends.gates.circuits import to_qiskit
 from backends.programs import Circuit, Cost, Gate, Qaoa
 from tests.backends.cloud_jobs import ANSWER, CIRCUIT, OPTIONS, finish, measured, run, serving, submission
-from tests.clouds.braket import ACCESS_KEY, BraketStandIn, Invalid, Machine, machines
+from tests.clouds.braket import ACCESS_KEY, BraketStandIn
+from tests.clouds.braket_machines import Invalid, Machine, machines
 from tests.clouds.server import TOKEN, Fault
 
 PAW = [(0, 1), (1, 2), (0, 2), (2, 3)]

@@ -22,13 +22,13 @@ from tests.backends.cloud_jobs import (
     serving,
     submission,
 )
-from tests.clouds.dwave import (
+from tests.clouds.dwave import DWaveStandIn
+from tests.clouds.dwave_solvers import (
     HYBRID,
     PER_READ,
     PROGRAMMING,
     QPU,
     SMALL_QPU,
-    DWaveStandIn,
     Invalid,
     packed,
     read_ising,
