@@ -86,7 +86,8 @@ def _check_quadratic(encoding: Encoding) -> None:
 
 def _sample(qubo: Qubo, context: Context) -> list[Reading]:
     gauges, terms = context.options.spin_reversals, qubo.cost.products
-    if gauges < 2:
+    # With no qubits to reverse, as on a hybrid solver, more jobs would only cost more.
+    if gauges < 2 or context.device.topology == "all-to-all":
         return [context.sample("anneal", qubo)]
     # A backend draws the gauge from the program's text, so each rotation of the terms gets its own.
     programs = {

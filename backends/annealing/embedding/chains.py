@@ -49,15 +49,15 @@ class Listing(NamedTuple):
     qubits: Table
     place: Table
     """Each qubit's position in `qubits`, or -1."""
-    count: Table
+    size: Table
     """One number, in an array so that it can change."""
 
 
 @helper
 def note(listing: Listing, qubit: int) -> None:
     if listing.place[qubit] < 0:
-        listing.place[qubit], listing.qubits[listing.count[0]] = listing.count[0], qubit
-        listing.count[0] += 1
+        listing.place[qubit], listing.qubits[listing.size[0]] = listing.size[0], qubit
+        listing.size[0] += 1
 
 
 @helper

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from backends.annealing.hardware import WorkingGraph
 from backends.annealing.model import Indices, Values
@@ -28,14 +29,14 @@ def geometry_of(graph: WorkingGraph) -> Geometry | None:
         case "chimera", (m, n, t):
             row, column, side, wire = _digits(graph.qubits, n, 2, t)
             return Geometry(
-                np.column_stack([row, column]) * 1.0, side, t * min(m, n), graph.qubits // t, wire
+                np.column_stack([row, column]).astype(float), side, t * min(m, n), graph.qubits // t, wire
             )
         case "pegasus", (m,):
             side, w, k, z = _digits(graph.qubits, m, 12, m - 1)
-            return Geometry(_oriented(side, w + k / 12, z + 1.0), side, 12 * m - 10)
+            return Geometry(_oriented(side, w + k / 12, z + 1), side, 12 * m - 10)
         case "zephyr", (m, t):
             side, w, wire, j, z = _digits(graph.qubits, 2 * m + 1, t, 2, m)
-            points = _oriented(side, w * 1.0, 2 * z + j + 0.5)
+            points = _oriented(side, w, 2 * z + j + 0.5)
             return Geometry(points, side, 2 * t * (2 * m - 1), graph.qubits - wire * 2 * m, wire)
     return None
 
@@ -49,5 +50,5 @@ def _digits(numbers: Indices, *bases: int) -> list[Indices]:
     return [numbers, *reversed(digits)]
 
 
-def _oriented(side: Indices, across: Values, along: Values) -> Values:
+def _oriented(side: Indices, across: ArrayLike, along: ArrayLike) -> Values:
     return np.where(side[:, None], np.column_stack([across, along]), np.column_stack([along, across]))

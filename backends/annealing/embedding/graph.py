@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from backends.annealing.model import Indices
 
@@ -54,6 +55,6 @@ class Budget:
         return self.timed_out
 
 
-def badness(lengths: Indices) -> tuple[int, int]:
+def badness(lengths: NDArray[np.integer]) -> tuple[int, int]:
     """Embeddings are ranked by their longest chain, then by the sum of the squared lengths."""
     return int(lengths.max()), int(lengths @ lengths)

@@ -52,12 +52,12 @@ def reroute(
         around = graphs.heads[graphs.darts[variable] : graphs.darts[variable + 1]]
         unit = prices.length[chains.lengths[variable]] - prices.length[chains.lengths[variable] - 1]
         saving = _tear_out(graphs, chains, prices, listing, variable)
-        wanted = reach * (_REGION + _REGION_PER_QUBIT * listing.count[0])
+        wanted = reach * (_REGION + _REGION_PER_QUBIT * listing.size[0])
         while True:
             region = _survey(graphs, chains, prices, listing, around, wanted, unit, jitter)
             work += len(region.neighbors) * (region.distance.shape[1] // LANES)
             tree, size, cost = _best_tree(region, chains, prices, around, graphs.sides)
-            if size or saving < np.inf or listing.count[0] < wanted:
+            if size or saving < np.inf or listing.size[0] < wanted:
                 break
             wanted *= 3
         source, copy = backup, chains
@@ -67,9 +67,9 @@ def reroute(
         copy_chain(graphs.darts, source, copy, variable)
         for goal in range(len(around)):
             copy_chain(graphs.darts, source, copy, around[goal])
-        for node in range(listing.count[0]):
+        for node in range(listing.size[0]):
             listing.place[listing.qubits[node]] = -1
-        listing.count[0] = 0
+        listing.size[0] = 0
     return work
 
 
@@ -166,16 +166,16 @@ def _best_tree(
                 root, least = node, remoteness[node]
         if root < 0:
             break
-        remoteness[root], tree.nodes[0], pinned = np.inf, root, np.int64(1)
+        remoteness[root], tree.nodes[0], pinned = np.inf, root, 2 if len(sides) else 1
         if len(sides):
+            partner = -1
             for edge in range(starts[root], starts[root + 1]):
                 node = neighbors[edge]
-                if sides[qubits[node]] != sides[qubits[root]] and (
-                    pinned < 2 or cost[node] < cost[tree.nodes[1]]
-                ):
-                    tree.nodes[1], tree.parents[1], pinned = node, 0, 2
-            if pinned < 2:
+                if sides[qubits[node]] != sides[qubits[root]] and (partner < 0 or cost[node] < cost[partner]):
+                    partner = node
+            if partner < 0:
                 continue
+            tree.nodes[1], tree.parents[1] = partner, 0
         size = grow(region, tree, pinned)
         for goal in range(len(around)):
             lengths[goal] = chains.lengths[around[goal]]
