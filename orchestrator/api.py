@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -76,7 +77,8 @@ class Orchestrator:
 
     def run(self, problem: Problem, *, detach: bool = False, **options: Any) -> Run:
         """Color a graph. With `detach`, return once the jobs are with the provider."""
-        return self._start(_checked(problem), self._options(options), Origin(), detach)
+        run = self._start(_checked(problem), self._options(options), Origin(), detach)
+        return replace(run, problem=problem)  # the ledger keeps exotic vertex names only as text
 
     def submit(self, program: StrPath, *, detach: bool = False, **options: Any) -> Run:
         """Run an OpenQASM or QUBO file with the same ledger, caps and recovery."""
@@ -104,7 +106,10 @@ class Orchestrator:
 
         pairs = product([{"backend": b} for b in backends] or [{}], [{"method": m} for m in methods] or [{}])
         variants = [self._options(options | backend | method) for backend, method in pairs]
-        return compare(self._runner, _checked(problem), variants, detach)
+        return [
+            replace(run, problem=problem)
+            for run in compare(self._runner, _checked(problem), variants, detach)
+        ]
 
     def sweep(
         self,

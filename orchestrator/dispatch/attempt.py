@@ -132,7 +132,7 @@ class Attempt:
             self.observer.inform(f"auto chose --method {placed.method}")
         if placed.fallback_reason:
             self.observer.warn(
-                f"{placed.fallback_reason}; running on a local simulator instead. This is not a hardware result."
+                f"{placed.fallback_reason}; using a local simulator instead. This is not a hardware result."
             )
         if device and backend:
             self.run = replace(self.run, device=device)

@@ -57,8 +57,14 @@ def _place_method(
     backend, reason = _open(needs, options, line)
     try:
         device = line.patiently(backend.describe)
-        # A simulator's limit binds running, not compiling; there the adapter has the last word.
-        if not needs.met_by(device) and not (compile_only and device.local and options.method != "auto"):
+        # What a simulator can run does not limit compiling for the chip that it stands for.
+        on_chip = (
+            compile_only
+            and device.local
+            and needs.kind in device.limits
+            and needs.width <= (device.qubits or 0)
+        )
+        if not needs.met_by(device) and not (on_chip and needs.kind != "qubo"):
             raise _misfit(subject, needs, device, what)
     except BaseException:
         backend.close()
