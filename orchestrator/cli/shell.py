@@ -89,9 +89,9 @@ class Outputs:
             save_coloring(run, self.plot, Terminal())
 
 
-def exit_if_any_failed(runs: Sequence[Run]) -> None:
-    failed = [run for run in runs if run.error or run.status == "failed"]
+def exit_if_any_failed(runs: Sequence[Run], unwanted: Sequence[str] = ("failed", "cancelled")) -> None:
+    failed = [run for run in runs if run.error or run.status in unwanted]
     for run in failed:
-        report_error(f"run {run.id}: {run.error}")
+        report_error(f"run {run.id}: {run.error or run.status}")
     if failed:
         raise typer.Exit(1)

@@ -92,7 +92,8 @@ def coloring_figure(run: Run) -> Figure:
         columnspacing=1,
     )
     unnamed = f"; {problem.size - len(placed)} names had no room" if len(placed) < problem.size else ""
-    caption = f"{summary.verdict(run)}; {run.method} on {summary.where(run.backend | {'fallback_reason': None})}{unnamed}"
+    device = summary.where(run.backend | {"fallback_reason": None})
+    caption = f"{summary.verdict(run)}; {run.method} on {device}{unnamed}"
     axes.text(low[0] + width / 2, low[1] + 6, caption, size=7.5, ha="center", color="#5F6368")
     return figure
 

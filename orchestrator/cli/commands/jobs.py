@@ -50,7 +50,7 @@ def resume(
         show(tables.grid(["run", "graph", "device", "status", "valid"], rows))
     else:
         show("Nothing to resume.")
-    exit_if_any_failed(runs)
+    exit_if_any_failed(runs, unwanted=("failed",))
 
 
 def cancel(run: RunName, as_json: AsJson = False, ledger: Ledger = None) -> None:

@@ -17,7 +17,7 @@ from orchestrator.cli.flags import (
     reading_flags,
     run_flags,
 )
-from orchestrator.cli.shell import Outputs, open_lab, read_problem
+from orchestrator.cli.shell import Outputs, exit_if_any_failed, open_lab, read_problem
 
 
 @reading_flags
@@ -37,7 +37,7 @@ def run(
     outputs = Outputs(as_json, out, plot)
     with open_lab(ledger) as lab:
         problem = read_problem(graph, colors, reading)
-        outputs.present(lambda: lab.run(problem, detach=detach, **options))
+        exit_if_any_failed([outputs.present(lambda: lab.run(problem, detach=detach, **options))])
 
 
 @run_flags(
@@ -54,7 +54,7 @@ def submit(
 ) -> None:
     """Run your own circuit or QUBO, with the same ledger, caps and recovery."""
     with open_lab(ledger) as lab:
-        Outputs(as_json).present(lambda: lab.submit(program, detach=detach, **options))
+        exit_if_any_failed([Outputs(as_json).present(lambda: lab.submit(program, detach=detach, **options))])
 
 
 @run_flags()
@@ -68,4 +68,7 @@ def rerun(
     """Repeat a run from the ledger alone, with any options changed, and say what differs."""
     with open_lab(ledger) as lab:
         earlier = lab.show(run)
-        Outputs(as_json).present(lambda: lab.rerun(earlier, detach=detach, **options), against=earlier)
+        later = Outputs(as_json).present(
+            lambda: lab.rerun(earlier, detach=detach, **options), against=earlier
+        )
+    exit_if_any_failed([later])
