@@ -1,12 +1,11 @@
-import json
 import os
 import tempfile
-from dataclasses import dataclass
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tests import sandbox
+from tests.replies import Reply
 
 _home = tempfile.TemporaryDirectory(prefix="qolor-home-")
 sandbox.enter(_home.name)
@@ -48,17 +47,6 @@ def lab():
 
     with Orchestrator() as opened:
         yield opened
-
-
-@dataclass
-class Reply:
-    code: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        return json.loads(self.out)
 
 
 @pytest.fixture
