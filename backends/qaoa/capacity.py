@@ -1,6 +1,7 @@
 """How wide a state this machine can hold."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -29,8 +30,8 @@ def widest() -> int:
 
 def simulated_width(num_bits: int, rings: Sequence[Register] = ()) -> int:
     """The qubits' worth of memory that a state takes. A ring of k qubits has only k states."""
-    states = math.prod(map(len, rings)) << (num_bits - sum(map(len, rings)))
-    return (states - 1).bit_length()
+    states = math.prod(length**count for length, count in Counter(map(len, rings)).items())
+    return (states - 1).bit_length() + num_bits - sum(map(len, rings))
 
 
 def require_room(num_bits: int, rings: Sequence[Register] = ()) -> None:

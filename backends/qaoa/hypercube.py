@@ -46,6 +46,7 @@ class Hypercube:
         self.state = aligned(size)
 
     def evolve(self, angles: Reals) -> float:
+        angles = angles if len(angles) else np.zeros(2)  # it is the first layer that writes |+>
         return float(self._run(angles * self._rates(angles), NO_ADJOINT)[-1])
 
     def differentiate(self, angles: Reals, adjoint: Tile) -> Reals:

@@ -6,6 +6,7 @@ There, (XX + YY) / 2 on a pair exchanges two positions of the axis, as X does on
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -54,7 +55,7 @@ class Rings:
 
     def tabulate(self, cost: Cost) -> Reals:
         """Sum the terms on each set of axes first, since adding to the whole table is the slow part."""
-        parts: dict[tuple[int, ...], Reals | float] = defaultdict(float)
+        parts: dict[tuple[int, ...], Any] = defaultdict(float)
         terms = [(weight, [self._bit(bit) for bit in bits]) for bits, weight in cost.products]
         for left, right, weight in cost.matches:
             terms.append((weight, [self._bit(a) == self._bit(b) for a, b in zip(left, right, strict=True)]))

@@ -49,7 +49,9 @@ def load(typing: Any, array: Any, index: Any) -> Any:
     """The four amplitudes from `index` on."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_pointer(context, builder, array, *values, _LANES), align=8, typ=_LANES)
+        return builder.load(
+            _pointer(context, builder, array, values[0], values[1], _LANES), align=8, typ=_LANES
+        )
 
     return _vector(array, types.intp), emit
 
@@ -57,7 +59,7 @@ def load(typing: Any, array: Any, index: Any) -> Any:
 @intrinsic
 def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _pointer(context, builder, array, *values[:2], _LANES), align=8)
+        builder.store(values[2], _pointer(context, builder, array, values[0], values[1], _LANES), align=8)
 
     return types.void(array, types.intp, _vector), emit
 
@@ -68,7 +70,9 @@ def load_reals(typing: Any, array: Any, index: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         four = ir.VectorType(context.get_data_type(array.dtype), AMPLITUDES)
-        loaded = builder.load(_pointer(context, builder, array, *values, four), align=1, typ=four)
+        loaded = builder.load(
+            _pointer(context, builder, array, values[0], values[1], four), align=1, typ=four
+        )
         doubled = _shuffled(builder, loaded, loaded, [0, 0, 1, 1, 2, 2, 3, 3])
         return builder.uitofp(doubled, _LANES) if array.dtype == types.uint8 else doubled
 

@@ -16,14 +16,17 @@ from orchestrator.methods.sampling import sampled_outcome
 from orchestrator.options import RunOptions
 from problems.counting import count_colorings
 from problems.encodings import Encoding
+from problems.errors import InputError
 from problems.problem import Problem
 
+_MOST_TERMS = 500_000
 _QUICK_QUBITS = 16
 """Training this narrow is over before a progress bar could be read."""
 
 
 def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs:
     ansatz = Ansatz.of(problem, options.encoding, options.mixer)
+    _check_size(ansatz.encoding)
     # The local simulator stores only the strings that an XY mixer can reach.
     local = options.backend.partition(":")[0] == "local"
     return Needs("qaoa", ansatz.simulated_width if local else ansatz.encoding.num_bits)
@@ -64,6 +67,18 @@ def prepare(encoding: Encoding, context: Context) -> Qaoa:
     ansatz = Ansatz(encoding, context.options.mixer)
     training = _train(ansatz, context)
     return training.program(ansatz)
+
+
+def _check_size(encoding: Encoding) -> None:
+    """Many colors can make a cost of few qubits that still takes minutes and gigabytes to write down."""
+    problem, widths = encoding.problem, [len(bits) for bits in encoding.registers]
+    penalty_terms = sum(3**width if encoding.name == "binary" else width**2 for width in widths)
+    terms = len(problem.edges) * problem.colors + penalty_terms
+    if terms > _MOST_TERMS:
+        raise InputError(
+            f"{problem.name} needs {encoding.num_bits:,} qubits with {problem.colors} colors, and a cost of "
+            f"about {terms:,} terms; QAOA takes {_MOST_TERMS:,}.\nTry --method hierarchical, or fewer colors."
+        )
 
 
 def _train(ansatz: Ansatz, context: Context) -> Training:

@@ -1,5 +1,7 @@
 """Descents on a function of a point. None of them knows what the function is."""
 
+import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -14,6 +16,10 @@ Estimates = Callable[[Sequence[Point]], Sequence[float]]
 """A noisy value at each of some points."""
 
 _TOLERANCE = 1e-5
+_FLAT = 1e-4
+_MEMORY = 20
+_MOST_TRIALS = 8
+_FIRST_STRIDE = 0.4
 _MOMENTUM = 0.9
 _PROBE = 0.25
 """How far to each side a difference looks. Nearer, shot noise swamps it."""
@@ -31,28 +37,59 @@ class Descent:
 
 
 def lbfgs(slope: Slope, start: Point, steps: int) -> Descent:
-    from scipy.optimize import OptimizeResult, minimize
+    """Nocedal's limited-memory BFGS.
 
-    history: list[float] = []
+    SciPy's wakes its BLAS threads in every step. They spin, which on a busy machine made training ten times
+    slower.
+    """
+    point, (value, gradient) = start, slope(start)
+    history = [value]
+    memory: deque[tuple[Point, Point, float]] = deque(maxlen=_MEMORY)
+    while len(history) <= steps and np.abs(gradient).max() > _FLAT:
+        found = _line_search(slope, point, value, gradient, _newton_step(gradient, memory))
+        if found is None:
+            break
+        move, change, gain = found[0] - point, found[2] - gradient, value - found[1]
+        point, value, gradient = found
+        history.append(value)
+        if (curvature := float(move @ change)) > 0:
+            memory.append((move, change, curvature))
+        if gain < _TOLERANCE * max(1.0, abs(value)):
+            break
+    return Descent(point, value, history)
 
-    def evaluate(point: Point) -> tuple[float, Point]:
-        value, gradient = slope(point)
-        if not history:
-            history.append(value)
-        return value, gradient
 
-    def record(intermediate_result: OptimizeResult) -> None:
-        history.append(float(intermediate_result.fun))
+def _newton_step(gradient: Point, memory: Sequence[tuple[Point, Point, float]]) -> Point:
+    """The two-loop recursion, on past moves, their changes of the gradient, and the products of the two."""
+    if not memory:
+        return -_FIRST_STRIDE * gradient / np.linalg.norm(gradient)
+    step, weights = -gradient, []
+    for move, change, curvature in reversed(memory):
+        weights.append(move @ step / curvature)
+        step -= weights[-1] * change
+    _, change, curvature = memory[-1]
+    step *= curvature / (change @ change)
+    for move, change, curvature in memory:
+        step += (weights.pop() - change @ step / curvature) * move
+    return step
 
-    limits = {
-        "maxiter": steps,
-        "maxfun": 2 * steps,
-        "maxcor": 30,
-        "ftol": _TOLERANCE,
-        "gtol": 10 * _TOLERANCE,
-    }
-    result = minimize(evaluate, start, jac=True, method="L-BFGS-B", callback=record, options=limits)
-    return Descent(result.x, history[-1], history)
+
+def _line_search(
+    slope: Slope, point: Point, value: float, gradient: Point, step: Point
+) -> tuple[Point, float, Point] | None:
+    """A lower point along the step, with its value and gradient; by bisection for Wolfe's weak conditions."""
+    decline, short, long, length, found = float(gradient @ step), 0.0, math.inf, 1.0, None
+    for _ in range(_MOST_TRIALS):
+        trial = point + length * step
+        reached, there = slope(trial)
+        if reached > value + 1e-4 * length * decline:
+            long = length
+        else:
+            short, found = length, (trial, reached, there)
+            if there @ step > 0.9 * decline:
+                break
+        length = min(2 * length, (short + long) / 2)
+    return found
 
 
 def nesterov(slope: Slope, start: Point, steps: int) -> Descent:
@@ -60,7 +97,7 @@ def nesterov(slope: Slope, start: Point, steps: int) -> Descent:
     value, gradient = slope(start)
     best, point, velocity, history = Descent(start, value, []), start, np.zeros_like(start), [value]
     rate = 0.1 / max(float(np.abs(gradient).max()), 0.1)
-    while len(history) <= steps and np.abs(gradient).max() > 10 * _TOLERANCE:
+    while len(history) <= steps and np.abs(gradient).max() > _FLAT:
         velocity = _MOMENTUM * velocity - rate * gradient
         point = point + velocity
         ahead = point + _MOMENTUM * velocity

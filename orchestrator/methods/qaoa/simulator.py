@@ -84,7 +84,8 @@ def _penalties(penalty: ArrayLike, vertices: int) -> tuple[float, ...]:
         values = np.array(np.nan)
     if not ((values > 0) & (values < np.inf)).all():
         raise InputError(
-            f"cannot use the penalty {penalty!r}.\nGive one positive number, or one for each of {vertices} vertices."
+            f"cannot use the penalty {penalty!r}.\n"
+            f"Give one positive number, or one for each of {vertices} vertices."
         )
     return tuple(values.tolist())
 

@@ -49,7 +49,8 @@ class Training:
     @classmethod
     def at(cls, point: Point, ansatz: Ansatz) -> Training:
         angles = point * starts.radians_per_unit(len(point) // 2, ansatz.step_size)
-        return cls(*([_rounded(angle) for angle in half] for half in angles.reshape(2, -1)))
+        gammas, betas = ([_rounded(angle) for angle in half] for half in angles.reshape(2, -1))
+        return cls(gammas, betas)
 
     @classmethod
     def after(cls, descent: Descent, ansatz: Ansatz, objective: Objective) -> Training:
@@ -121,8 +122,8 @@ def _restarted(landscape: Landscape, best: Descent) -> Descent:
 def _with_best_penalties(landscape: Landscape, best: Descent) -> tuple[Landscape, Descent]:
     """Try each move once, and keep those that help.
 
-    A vertex with no color escapes all its conflicts, so one of high degree tends to need a higher penalty. The
-    odds of success are the one objective that means the same under any penalties.
+    A vertex with no color escapes all its conflicts, so one of high degree tends to need a higher penalty.
+    The odds of success are the one objective that means the same under any penalties.
     """
     ansatz, problem = landscape.ansatz, landscape.ansatz.encoding.problem
     if not (landscape.objective.name == "success" and ansatz.penalized and ansatz.encoding.penalty is None):
