@@ -58,7 +58,7 @@ def speed() -> None:
         paths = [write_graph(str(edges), head, row, edges // 10, edges) for edges in (SMALL, LARGE)]
         if len(load(paths[1]).edges) != expected:
             raise SystemExit(f"{form}: the edge count differs from networkx's")
-        small, large = times[form] = [best_time(partial(load, path)) for path in paths]
+        small, large = times[form] = [best_time(partial(load, path), repeats=5) for path in paths]
         rows.append([form, f"{small:.3f}", f"{large:.2f}", f"{large / small:.1f}", f"{peer / large:.1f}"])
     rows.append(["networkx `read_edgelist`", "", f"{peer:.2f}", "", "1.0"])
     publish(

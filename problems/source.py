@@ -99,8 +99,11 @@ def _problem(draft: Draft, colors: int | None, name: str, notes: list[str]) -> P
     pairs = np.asarray(draft.ends, dtype=np.int64).reshape(-1, 2)
     if draft.weights is None:
         # Merging duplicates takes a stable sort, which is several times quicker after this unstable one.
-        low, high = np.minimum(*pairs.T), np.maximum(*pairs.T)
-        pairs = np.column_stack(np.divmod(np.sort(low * len(draft.nodes) + high), len(draft.nodes)))
+        keys = np.minimum(*pairs.T) * len(draft.nodes)
+        keys += np.maximum(*pairs.T)
+        keys.sort()
+        pairs = np.empty_like(pairs)
+        np.divmod(keys, len(draft.nodes), out=(pairs[:, 0], pairs[:, 1]))
     try:
         problem = Problem.from_edges(
             draft.nodes, pairs, colors, weights=draft.weights, allowed=draft.allowed, name=name, notes=notes

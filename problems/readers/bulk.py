@@ -22,6 +22,8 @@ Scanned = tuple[list[str], Places, list[str]]
 _BLOCK = 1 << 17
 _LONGEST_NAME = 64
 """In bytes."""
+_SPLITS_WORDS = "'\t\v\f\xa0\u2009\u202f\u3000"
+"""What else decides the cells of a line that is split at spaces."""
 _MOST_SLOT_BITS = 23
 _FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -30,7 +32,7 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 def scan_regular(text: str, delimiter: str, layout: Layout) -> Scanned | None:
     """None if any line needs a closer look."""
     body = (text + "\n" * layout.start).split("\n", layout.start - 1)[-1].strip("\n") + "\n"
-    if not delimiter.isascii() or (delimiter == SPACES and ("\t" in body or "'" in body)):
+    if not delimiter.isascii() or (delimiter == SPACES and any(mark in body for mark in _SPLITS_WORDS)):
         return None
     names = _Names(expected=body.count("\n"))
     ends = array("q")
@@ -96,10 +98,15 @@ class _Names:
 def _cell_bounds(data: bytes, delimiter: str, width: int) -> tuple[Places, Places] | None:
     """Where each cell starts and stops, by row and column, if each line has `width` cells."""
     codes = np.frombuffer(data, np.uint8)
-    stops = np.flatnonzero((codes == ord(delimiter)) | (codes == ord("\n")))
-    if len(stops) != width * data.count(b"\n") or (codes[stops[width - 1 :: width]] != ord("\n")).any():
-        return None
-    if b'"' in data and (b'""' in data or np.logical_xor.accumulate(codes == ord('"'))[stops].any()):
+    separators = codes == ord(delimiter)
+    breaks = codes == ord("\n")
+    if b'"' in data:
+        inside = np.logical_xor.accumulate(codes == ord('"'))
+        if b'""' in data or inside[breaks].any():
+            return None
+        separators &= ~inside
+    stops = np.flatnonzero(separators | breaks)
+    if len(stops) != width * data.count(b"\n") or not breaks[stops[width - 1 :: width]].all():
         return None
     starts = np.concatenate([[0], stops[:-1] + 1])
     if delimiter == SPACES and (starts == stops).any():

@@ -46,7 +46,7 @@ def read_edge_list(table: Table, head: Head, options: ReadOptions, notes: list[s
 
 
 def _scan(table: Table, layout: Layout, options: ReadOptions, notes: list[str]) -> Scanned:
-    """Row by row, for tables with lone vertices, ragged rows or quoted delimiters."""
+    """Row by row, for tables with lone vertices, ragged rows or unusual quoting."""
     source, target, weight, width = layout.source, layout.target, layout.weight, layout.width
     positions: dict[str, int] = {}
     spellings: dict[str, int] = {}  # cells as written, so that a row of known names needs no cleaning
