@@ -1,6 +1,7 @@
 """Coloring a graph that is wider than the device, block by block (Liu et al.)."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -33,9 +34,9 @@ def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs
 def solve(problem: Problem, context: Context) -> Outcome:
     sampler = BlockSampler(context)
     free = [v for v in range(problem.size) if problem.neighbors[v] and len(problem.palette(v)) > 1]
-    seed = int(context.rng("partition").integers(2**31))
-    with context.progress("Partitioning"):
-        blocks = context.step("partition", lambda: partition(problem, free, sampler.room, seed))
+    blocks = context.step(
+        "partition", lambda: partition(problem, free, sampler.room, context.rng("partition"))
+    )
     inner, success = color_blocks(problem, blocks, sampler)
     metrics = {"blocks": len(blocks), "block_programs": sampler.programs, **success}
 
@@ -63,14 +64,11 @@ def solve(problem: Problem, context: Context) -> Outcome:
 
     decided_by: list[Origin] = origins.tolist()
     shares = tally(decided_by)
+    source: Literal["repair", "sample"] = "repair" if shares["repaired_vertices"] else "sample"
     quality = {"conflict_rate": conflict_rate(problem, coloring), "fairness": fairness(coloring)}
     return Outcome(
         coloring,
-        source="repair"
-        if shares["repaired_vertices"]
-        else "sample"
-        if shares["device_vertices"]
-        else "classical",
+        source=source if sampler.programs else "classical",
         encoding=sampler.encoding,
         metrics=sampler.widest | metrics | shares | quality,
         details={"conflicts_per_round": history, "decided_by": decided_by},

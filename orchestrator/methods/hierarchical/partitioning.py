@@ -1,33 +1,29 @@
 """Cutting a graph into connected blocks that fit the device."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
 
 import networkx as nx
+import numpy as np
 
 from problems.problem import Problem
+from problems.reduction import components
 
 Room = Callable[[int], int]
 """How many vertices a block may have, given its number of colors."""
 
 
-def partition(problem: Problem, vertices: list[int], room: Room, seed: int) -> list[list[int]]:
-    """Louvain communities, cut again while they are too wide. One that Louvain will not cut is carved up."""
-
-    def fits(part: nx.Graph) -> bool:
-        return len(part) <= room(2) and len(part) <= max(1, room(most_colors(part, problem.colors)))
-
-    blocks, pending = [], _connected(problem.neighbors, set(vertices))
+def partition(problem: Problem, vertices: list[int], room: Room, rng: np.random.Generator) -> list[list[int]]:
+    """Louvain communities as large as two colors allow. One that needs more colors is cut again to suit."""
+    blocks, pending = [], [(vertices, room(2))]
     while pending:
-        part = pending.pop()
-        if fits(part):
-            blocks.append(sorted(part))
-        elif len(communities := nx.community.louvain_communities(part, seed=seed)) > 1:
-            pending += [
-                piece for community in communities for piece in _connected(problem.neighbors, community)
-            ]
-        else:
-            blocks += _carve(problem.neighbors, part, fits)
+        for community in _louvain(problem, *pending.pop(), rng):
+            for block in components(problem, community):
+                limit = max(2, room(most_colors(induced(problem, block), problem.colors)))
+                if len(block) <= limit:
+                    blocks.append(sorted(block))
+                else:
+                    pending.append((block, limit))
     return sorted(blocks, key=lambda block: (-len(block), block))
 
 
@@ -36,33 +32,60 @@ def most_colors(graph: nx.Graph, limit: int) -> int:
     return min(limit, max(nx.core_number(graph).values()) + 1)
 
 
-def _carve(neighbors: list[list[int]], graph: nx.Graph, fits: Callable[[nx.Graph], bool]) -> list[list[int]]:
-    """Grow each block from the busiest vertex left, by the neighbor with the most edges into it."""
-    blocks, left = [], set(graph)
-    for start in sorted(graph, key=lambda vertex: (-graph.degree[vertex], vertex)):
-        block: list[int] = []
-        links = Counter([start] if start in left else [])
-        while links:
-            vertex = max(links, key=lambda candidate: (links[candidate], -candidate))
-            if not fits(induced(neighbors, {*block, vertex})):
-                break
-            block.append(vertex)
-            left.remove(vertex)
-            del links[vertex]
-            links.update(other for other in graph[vertex] if other in left)
-        if block:
-            blocks.append(sorted(block))
-    return blocks
-
-
-def _connected(neighbors: list[list[int]], vertices: set[int]) -> list[nx.Graph]:
-    graph = induced(neighbors, vertices)
-    parts = list(nx.connected_components(graph))
-    return [graph] if len(parts) == 1 else [induced(neighbors, part) for part in parts]
-
-
-def induced(neighbors: list[list[int]], vertices: set[int]) -> nx.Graph:
-    """A subgraph in sorted order: networkx's views are slow to walk, and their order is that of a set."""
-    graph = nx.empty_graph(sorted(vertices))
-    graph.add_edges_from((u, v) for u in sorted(vertices) for v in neighbors[u] if u < v and v in vertices)
+def induced(problem: Problem, vertices: list[int]) -> nx.Graph:
+    graph = nx.empty_graph(vertices)
+    graph.add_edges_from([(u, v) for u in vertices for v in problem.neighbors[u] if u < v and v in graph])
     return graph
+
+
+def _louvain(problem: Problem, vertices: list[int], limit: int, rng: np.random.Generator) -> list[list[int]]:
+    """Blondel et al.'s method, with no community above `limit` vertices.
+
+    networkx's has no such limit, and its time grows faster than the graph. Modularity alone would stop at a
+    size that ignores the device, so a second stage, at resolution 0, joins any neighbors that fit together.
+    """
+    groups = [[vertex] for vertex in vertices]
+    for resolution in (1, 0):
+        while True:
+            home = {vertex: number for number, group in enumerate(groups) for vertex in group}
+            links = [
+                Counter(home[v] for u in group for v in problem.neighbors[u] if v in home) for group in groups
+            ]
+            communities = _move(links, list(map(len, groups)), limit, resolution, rng)
+            joined: dict[int, list[int]] = {}
+            for group, community in zip(groups, communities, strict=True):
+                joined.setdefault(community, []).extend(group)
+            if len(joined) == len(groups):
+                break
+            groups = list(joined.values())
+    return groups
+
+
+def _move(
+    links: list[Counter[int]], sizes: list[int], limit: int, resolution: int, rng: np.random.Generator
+) -> list[int]:
+    """Move each node to the community that gains most modularity; look again only at a mover's neighbors."""
+    degrees = [link.total() for link in links]
+    ends = sum(degrees)
+    community, filled, volume = list(range(len(links))), sizes.copy(), degrees.copy()
+    queue, queued = deque(rng.permutation(len(links)).tolist()), set(community)
+    while queue:
+        queued.remove(node := queue.popleft())
+        own = community[node]
+        filled[own] -= sizes[node]
+        volume[own] -= degrees[node]
+        toward = {own: 0}
+        for other, count in links[node].items():
+            if other != node and filled[community[other]] + sizes[node] <= limit:
+                toward[community[other]] = toward.get(community[other], 0) + count
+        gains = {
+            each: count * ends - resolution * volume[each] * degrees[node] for each, count in toward.items()
+        }
+        community[node] = best = max(gains, key=gains.__getitem__)
+        filled[best] += sizes[node]
+        volume[best] += degrees[node]
+        if best != own:
+            woken = [other for other in links[node] if other not in queued and community[other] != best]
+            queue.extend(woken)
+            queued.update(woken)
+    return community

@@ -70,16 +70,18 @@ class _Cutter:
         """Go outward from a conflict: whoever holds a color offered to a neighbor gets an offer too."""
         visited: set[int] = set()
         while waiting:
-            queue = waiting.popleft()
-            if any(end in self.claimed for end in queue):
-                continue
-            for vertex in queue:
-                if vertex in visited or vertex in self.claimed:
+            for vertex in (queue := waiting.popleft()):
+                if vertex in visited or self._spoken_for(vertex):
                     continue
                 visited.add(vertex)
                 if (color := self._alternative(vertex)) is not None:
                     yield vertex, color
                     queue += [other for other in self.prices[vertex] if self.colors[other] == color]
+
+    def _spoken_for(self, vertex: int) -> bool:
+        """Whether an earlier patch holds the vertex, or is already mending one of its conflicts."""
+        rivals = self.prices[vertex].keys() & self.claimed.keys()
+        return vertex in self.claimed or any(self.colors[other] == self.colors[vertex] for other in rivals)
 
     def _alternative(self, vertex: int) -> int | None:
         """The color that the fewest neighbors hold, and those the easiest to move."""

@@ -56,7 +56,7 @@ def _by_shape(problem: Problem, blocks: list[list[int]]) -> dict[Shape, list[lis
     copies: dict[Shape, list[list[int]]] = {}
     adjacent, k, weighted = weighted_neighbors(problem), problem.colors, problem.weighted
     for block in blocks:
-        graph = induced(problem.neighbors, set(block))
+        graph = induced(problem, block)
         # Weights price conflicts, so they do not set apart blocks that need have none.
         priced = weighted and most_colors(graph, k + 1) > k
         inside = {u: {v: adjacent[u][v] if priced else 1.0 for v in graph[u]} for u in block}

@@ -1,0 +1,57 @@
+import networkx as nx
+import pytest
+
+from backends.contract import Needs
+from orchestrator import Problem
+from orchestrator.methods.registry import load_method
+from orchestrator.options import RunOptions
+
+QUICK = {"method": "anneal", "reduce": True, "shots": 50, "seed": 1}
+
+
+def with_tail(*graphs):
+    joined = nx.disjoint_union_all(graphs)
+    nx.add_path(joined, [0, *"abcdef"])
+    return joined
+
+
+def test_only_the_cores_are_sent(lab):
+    problem = Problem(with_tail(nx.wheel_graph(5), nx.petersen_graph()), 3, precolored={"c": 2})
+    assert load_method("anneal").needs(
+        Problem(with_tail(nx.wheel_graph(5), nx.petersen_graph()), 3), RunOptions(reduce=True), ["qubo"]
+    ) == Needs("qubo", 30)
+    run = lab.run(problem, **QUICK)
+    assert (run.valid, run.source, run.coloring["c"]) == (True, "sample", 2)
+    assert sorted(each.bits.shape[1] for each in lab.samples(run).values()) == [15, 30]
+    figures = [run.metrics[name] for name in ("cores", "core_vertices", "core_edges", "peeled_vertices")]
+    assert figures == [2, 15, 23, 6]
+    assert (run.success_probability, run.random_baseline) == (None, None)
+    assert run.metrics["core_random_baseline"] == pytest.approx(120 / 2**30)
+    assert not lab.verify().findings
+
+
+def test_a_graph_that_peels_away_needs_no_device(lab):
+    run = lab.run(Problem(nx.petersen_graph(), 4), backend="dwave", fallback="never", **QUICK)
+    assert (run.valid, run.source, run.jobs, run.metrics["core_vertices"]) == (True, "classical", (), 0)
+
+
+def test_a_graph_that_is_its_own_core_keeps_its_raw_success(lab):
+    run = lab.run(Problem(nx.petersen_graph(), 3), **QUICK)
+    assert run.success_probability > run.random_baseline > 0
+    assert run.metrics["peeled_vertices"] == 0
+
+
+def test_a_small_core_that_is_impossible_makes_the_graph_so(lab):
+    run = lab.run(
+        Problem(with_tail(nx.petersen_graph(), nx.complete_graph(4)), 3), method="exact", reduce=True
+    )
+    assert (run.valid, run.conflicts, run.metrics["proved_impossible"]) == (False, 1, True)
+
+
+def test_figures_of_the_coloring_describe_the_whole_graph(lab):
+    graph = with_tail(nx.complete_graph(4), nx.petersen_graph())
+    run = lab.run(Problem(graph, 3), method="hierarchical", reduce=True, feedback_jobs=2, seed=1)
+    assert run.metrics["conflict_rate"] == run.conflicts / graph.number_of_edges() > 0
+    assert run.metrics["device_vertices"] + run.metrics["repaired_vertices"] == 14
+    assert run.metrics["device_share"] == run.metrics["device_vertices"] / 20
+    assert run.details["decided_by"][14:] == ["peeled"] * 6
