@@ -24,16 +24,22 @@ _PLAIN_GATES = ["u", "cx", "measure", *_OPTIONAL]
 
 
 class _Device:
-    """What is worked out once for a target. A target cannot be hashed, so it is known by its identity."""
+    """What is worked out once for a target. A target has no hash, so it is known by its gates and errors."""
 
     def __init__(self, target: Target) -> None:
         self.target = target
+        errors = frozenset(
+            (name, qubits, getattr(stated, "error", None))
+            for name in target
+            for qubits, stated in target[name].items()
+        )
+        self._key = (target.num_qubits, target.dt, errors)
 
     def __hash__(self) -> int:
-        return id(self.target)
+        return hash(self._key)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Device) and other.target is self.target
+        return isinstance(other, _Device) and other._key == self._key
 
     @cached_property
     def lattice(self) -> Lattice:

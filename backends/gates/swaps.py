@@ -23,6 +23,7 @@ from backends.gates.walk import Pulls, Walk, cx_count_and_depth
 _JITTER = 2.0
 _WAITING = 0.02  # for each layer of gates that its qubits have been through, which keeps the route shallow
 _DEPTH = 0.15  # what one layer of two-qubit gates weighs against one such gate
+_RECURRING = 0.5  # the pull of a later stage's pair, against 1 for a pair of this stage
 _STEPS_PER_SEED = 6000  # bounds the search on a large circuit
 
 
@@ -72,6 +73,9 @@ class Router:
 
     def __init__(self, stages: Sequence[Stage], on_plus: bool) -> None:
         self._tables, self._on_plus = [_Table(stage) for stage in stages], on_plus
+        # Where stages follow each other, a pair that has met will have to meet again.
+        tables = self._tables if len(stages) > 2 else []
+        self._lasting = {pair: _RECURRING for table in tables for pulls in table.pulls for pair in pulls}
 
     def best(self, regions: Sequence[Region], seeds: int) -> Route:
         rng = Random(0)
@@ -113,6 +117,7 @@ class Router:
             walk.note(step)
         done = {(leg.stage, leg.term) for leg in legs}
         noise = np.random.default_rng(rng.getrandbits(32))
+        walk.attract(self._lasting, 1)
         for stage, table in sorted(enumerate(self._tables), reverse=backward):
             pending = np.array([(stage, term) not in done for term in range(len(table.pulls))])
             for term in np.flatnonzero(pending).tolist():

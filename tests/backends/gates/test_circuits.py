@@ -2,7 +2,7 @@ import math
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 from backends.errors import Unsupported
 from backends.gates.aer import simulate
@@ -13,7 +13,6 @@ from backends.programs import Circuit, Cost, Gate, Qaoa
 from tests.backends.gates.reference import binary_coloring, distance, qaoa_programs
 
 
-@settings(max_examples=60)
 @given(qaoa_programs(widest=8))
 def test_logical_circuit_gives_the_reference_state(program):
     assert distance(program, to_qiskit(program)) < 1e-9

@@ -1,17 +1,18 @@
 import os
 import subprocess
 import sys
+from copy import deepcopy
 
 import networkx as nx
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit.transpiler import CouplingMap, Target
 
 from backends.errors import TooLarge, Unsupported
 from backends.gates import routing
 from backends.gates.aer import simulate
-from backends.gates.isa import to_text
+from backends.gates.isa import from_text, qubits_in, to_text
 from backends.gates.regions import Lattice
 from backends.gates.routing import route
 from backends.gates.wires import flattened, two_qubit_gates, used_qubits
@@ -104,6 +105,28 @@ def test_dynamic_circuit_keeps_its_bits_and_its_width():
     assert simulate(circuit, 10, 1).bits.tolist() == [[1, 0, 0, 1, 0]]
 
 
+@given(st.randoms(use_true_random=False))
+@settings(max_examples=10)
+def test_classical_dynamic_circuits_match_a_bit_by_bit_run(rng):
+    qubits, bits, gates = [0] * 6, [0] * 4, []
+    for _ in range(25):
+        name = rng.choice(["x", "x", "cx", "ccx", "swap", "reset", "measure", "measure"])
+        *controls, last = places = rng.sample(range(6), {"cx": 2, "swap": 2, "ccx": 3}.get(name, 1))
+        bit = rng.randrange(4) if name == "measure" or rng.random() < 0.2 else None
+        gates.append(Gate(name, tuple(places), clbit=bit))
+        if name == "measure":
+            bits[bit] = qubits[last]
+        elif bit is not None and not bits[bit]:
+            continue
+        elif name == "swap":
+            qubits[last], qubits[controls[0]] = qubits[controls[0]], qubits[last]
+        else:
+            qubits[last] = 0 if name == "reset" else qubits[last] ^ all(qubits[each] for each in controls)
+    gates += [Gate("measure", (qubit,), clbit=4 + qubit) for qubit in range(6)]
+    text = to_text(route(Circuit(6, 10, tuple(gates)), KINGSTON, GateOptions(transpiler_seeds=1)))
+    assert simulate(from_text(text, qubits_in(text)), 3, 1).bits.tolist() == [bits + qubits]
+
+
 def test_what_a_device_lacks_is_refused():
     miami, measure = TARGETS["square lattice"], Gate("measure", (0,), clbit=0)
     with pytest.raises(Unsupported, match="cannot branch"):
@@ -136,7 +159,7 @@ def test_new_angles_reuse_the_routing(monkeypatch):
     route(binary_coloring(PAW), KINGSTON, QUICK)
     monkeypatch.delattr(routing, "Router")
     other = binary_coloring(PAW, gammas=(1.9,), betas=(-0.8,))
-    assert distance(other, route(other, KINGSTON, QUICK)) < 1e-6
+    assert distance(other, route(other, deepcopy(KINGSTON), QUICK)) < 1e-6
 
 
 def routed_text():

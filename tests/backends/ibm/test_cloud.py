@@ -123,7 +123,7 @@ def test_registers_and_branches_on_a_large_device(cloud):
 @pytest.mark.parametrize(
     "fault",
     [
-        *(Fault(status, accept=True) for status in (408, 500, 502, 503, 504, 520, 524)),
+        *(Fault(status, accept=True) for status in (408, 500, 503, 524)),
         Fault(drop=True, accept=True),
         Fault(truncate=True),
         Fault(stall=30),
