@@ -31,7 +31,7 @@ class Run:
     problem: Problem | None
     """None for a user's own program."""
     backend: dict[str, Any]
-    """`requested`, `device`, `simulated` and `fallback_reason`."""
+    """`requested`, `device`, `simulated`, `hybrid` and `fallback_reason`."""
     options: dict[str, Any]
     versions: dict[str, str]
     rerun_of: str | None
@@ -143,6 +143,7 @@ def load_run(reader: Reader, run_id: str) -> Run:
             "requested": row.backend,
             "device": row.device,
             "simulated": row.simulated,
+            "hybrid": (reader.document(row.description) or {}).get("hybrid", False),
             "fallback_reason": row.fallback_reason,
         },
         options=setup["options"],

@@ -78,6 +78,7 @@ class Solver:
             qubits=self.width if self.is_structured else None,
             limits={"qubo": self.width} if self.width else {},
             topology="all-to-all" if self.is_hybrid else topology,
+            hybrid=self.is_hybrid,
             online=self.status == "ONLINE",
             min_shots=least,
             max_shots=most,

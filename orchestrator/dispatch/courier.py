@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from functools import cached_property, partial
+from typing import Any
 
 from backends.contract import Backend, Compiled, Device, Status, Submission
 from backends.documents import from_json
@@ -151,7 +152,7 @@ class Courier:
             **self._bill(job, job.shots, seconds),
         )
 
-    def _bill(self, job: Job, shots: int, seconds: float | None) -> dict[str, float | bool | None]:
+    def _bill(self, job: Job, shots: int, seconds: float | None) -> dict[str, Any]:
         """The actual charge. Where it cannot be known it stays None, and the reservation counts instead."""
         if job.local:
             return dict(NOTHING_SPENT)

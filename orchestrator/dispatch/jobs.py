@@ -15,7 +15,7 @@ from orchestrator.ledger.store import Ledger
 LIVE = ("queued", "running")
 IN_DOUBT = ("submitting", "unknown")
 ENDED = ("completed", "failed", "cancelled")
-NOTHING_SPENT = {"actual_seconds": 0.0, "actual_usd": 0.0, "settled": True}
+NOTHING_SPENT: dict[str, Any] = {"actual_seconds": 0.0, "actual_usd": 0.0, "settled": True}
 
 _LOCAL_BATCH_SECONDS = 1.0
 

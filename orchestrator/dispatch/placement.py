@@ -94,7 +94,7 @@ def _open(needs: Needs, options: RunOptions, line: Line) -> tuple[Backend, str |
 
 
 def _misfit(subject: Subject, needs: Needs, device: Device, what: str) -> Unsupported:
-    place = f"the simulator of {device.name}" if device.local and device.name != "local" else device.name
+    place = f"the simulator ({device.name})" if device.local else device.name
     if needs.kind not in device.limits:
         return Unsupported(f"{place} does not run {_KINDS[needs.kind]}.\nPick another from `qolor devices`.")
     if needs.dynamic and not device.dynamic:

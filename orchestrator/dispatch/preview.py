@@ -68,6 +68,7 @@ class Preview:
                 "requested": self.backend,
                 "device": self.device and self.device.name,
                 "simulated": self.device.simulated if self.device else True,
+                "hybrid": bool(self.device and self.device.hybrid),
                 "fallback_reason": self.fallback_reason,
             },
             "programs": len(self.quotes),

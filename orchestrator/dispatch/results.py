@@ -57,7 +57,8 @@ def _sampled(program: Program, context: Context) -> dict[str, Any]:
     """The likeliest strings of a circuit, or the lowest of a QUBO. Character i is bit i."""
     reading = context.sample("program", program)
     bits, counts = reading.samples.bits, reading.samples.counts
-    metrics, columns, rank = dict(reading.metrics), {"count": counts}, -counts.astype(float)
+    metrics, rank = dict(reading.metrics), -counts.astype(float)
+    columns: dict[str, Any] = {"count": counts}
     if isinstance(program, Qubo):
         rank = np.zeros(len(bits))
         for term, coefficient in program.cost.products:
