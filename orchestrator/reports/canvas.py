@@ -3,7 +3,7 @@
 import io
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -75,5 +75,10 @@ def _style() -> Iterator[list[warnings.WarningMessage]]:
 
 @cache
 def _installed_cjk_fonts() -> list[str]:
+    # Matplotlib lists fonts once and for all, and so misses one that was installed to cure missing glyphs.
+    known = {font.fname for font in font_manager.fontManager.ttflist}
+    for path in sorted(set(font_manager.findSystemFonts()) - known):
+        with suppress(OSError, RuntimeError, ValueError):
+            font_manager.fontManager.addfont(path)
     installed = set(font_manager.get_font_names())
     return [name for name in _CJK_FONTS if name in installed][:1]

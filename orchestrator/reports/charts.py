@@ -11,10 +11,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, Percent
 
 from orchestrator.reports.canvas import BLUE, GRAY, INK, ORANGE
 from orchestrator.reports.statistics import success_interval
-from orchestrator.reports.wording import printable, share
+from orchestrator.reports.wording import printable
 from orchestrator.run import Run
 
-_SIZE = (4.6, 2.8)
+_SIZE = (3.85, 2.7)
 _MOST_BARS = 60
 
 
@@ -44,7 +44,7 @@ def _line(axes: Axes, values: Sequence[float]) -> None:
 def _rounds(axes: Axes, conflicts: Sequence[int]) -> None:
     _line(axes, conflicts)
     axes.set_ylim(bottom=0, top=max(*conflicts, 1) * 1.05)
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
 
 def _bars(axes: Axes, pairs: Sequence[Sequence[float]]) -> None:
@@ -53,8 +53,8 @@ def _bars(axes: Axes, pairs: Sequence[Sequence[float]]) -> None:
         axes.hist(values, bins=_MOST_BARS, weights=counts, color=BLUE)
     else:
         axes.bar(values, counts, width=0.8 * np.diff(np.sort(values)).min(initial=1), color=BLUE)
-        axes.set_xlim(values.min() - 1, values.max() + 1)
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set_xlim(values.min() - 0.7, values.max() + 0.7)
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
 
 def _energies(axes: Axes, pairs: Sequence[Sequence[float]]) -> None:
@@ -115,9 +115,7 @@ def success_figure(runs: Sequence[Run]) -> Figure:
         for run in runs
     ]
     axes.set_yticks(range(len(runs)), map(printable, names))
-    axes.xaxis.set_major_formatter(
-        FuncFormatter(lambda value, _: share(value) if value >= 1e-4 else f"{value:.0e}")
-    )
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:g}%"))
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.grid(axis="x")
     figure.legend(loc="outside upper right", ncols=2)

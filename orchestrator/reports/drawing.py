@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from orchestrator.observer import Observer
 from orchestrator.reports import canvas, summary
 from orchestrator.reports.layout import label_places, positions
-from orchestrator.reports.wording import printable
+from orchestrator.reports.wording import counted, printable
 from orchestrator.run import Run
 from problems.coloring import conflicting
 from problems.problem import Problem
@@ -40,23 +40,24 @@ def save_coloring(run: Run, path: Path, observer: Observer) -> None:
 def coloring_figure(run: Run) -> Figure:
     assert run.problem is not None
     problem, colors = run.problem, np.array(run.assignment)
-    side = float(np.clip(0.58 * math.sqrt(problem.size), 4.2, 16)) * _POINTS_PER_INCH
+    side = float(np.clip(0.62 * math.sqrt(problem.size), 4.2, 16)) * _POINTS_PER_INCH
     radius, font = (6.0, 9.0) if problem.size <= 40 else (4.0, 7.5) if problem.size <= 150 else (2.8, 7.0)
     points = positions(problem)
     points = (points - points.min(axis=0)) * side / (np.ptp(points, axis=0).max() or 1)
     labels = [_short(label) for label in problem.labels]
-    placed = list(label_places(points, labels, radius, font))
+    placed = list(label_places(points, problem.neighbors, labels, radius, font))
     used = np.unique(colors).tolist()
 
     # One data unit is one point, so that labels keep the room that was found for them.
     reach = np.vstack([points, *(2 * center - points[vertex] for vertex, center in placed)])
     low, high = reach.min(axis=0) - 14, reach.max(axis=0) + 14
-    width = max(high[0] - low[0], 430)
+    width = max(high[0] - low[0], 380)
     columns = int(width // 95)
     entries = min(len(used), _MOST_IN_LEGEND) + bool(run.conflicts)
     low[1] -= 26 + 15 * math.ceil(entries / columns)
     low[0] -= (width - (high[0] - low[0])) / 2
-    figure = Figure((width / _POINTS_PER_INCH, (high[1] - low[1]) / _POINTS_PER_INCH), layout="none")
+    figure = Figure((width / _POINTS_PER_INCH, (high[1] - low[1]) / _POINTS_PER_INCH))
+    figure.set_layout_engine("none")
     axes = figure.add_axes((0, 0, 1, 1), xlim=(low[0], low[0] + width), ylim=(low[1], high[1]))
     axes.set_axis_off()
 
@@ -73,7 +74,8 @@ def coloring_figure(run: Run) -> Figure:
         )
     for rank, color in enumerate(used):
         axes.scatter(
-            *points[colors == color].T,
+            points[colors == color, 0],
+            points[colors == color, 1],
             s=(2 * radius) ** 2,
             c=canvas.PALETTE[rank % len(canvas.PALETTE)],
             marker=_SHAPES[rank % len(_SHAPES)],
@@ -83,7 +85,9 @@ def coloring_figure(run: Run) -> Figure:
             label=f"color {color} ({(colors == color).sum()})" if rank < _MOST_IN_LEGEND else None,
         )
     for vertex, center in placed:
-        axes.text(*center, labels[vertex], size=font, ha="center", va="center_baseline", zorder=4)
+        axes.text(
+            center[0], center[1], labels[vertex], size=font, ha="center", va="center_baseline", zorder=4
+        )
     figure.legend(
         loc="lower center",
         bbox_to_anchor=(0.5, 16 / (high[1] - low[1])),
@@ -91,7 +95,9 @@ def coloring_figure(run: Run) -> Figure:
         handletextpad=0.3,
         columnspacing=1,
     )
-    unnamed = f"; {problem.size - len(placed)} names had no room" if len(placed) < problem.size else ""
+    unnamed = (
+        f"; no room for {counted(problem.size - len(placed), 'name')}" if len(placed) < problem.size else ""
+    )
     device = summary.where(run.backend | {"fallback_reason": None})
     caption = f"{summary.verdict(run)}; {run.method} on {device}{unnamed}"
     axes.text(low[0] + width / 2, low[1] + 6, caption, size=7.5, ha="center", color="#5F6368")

@@ -13,8 +13,8 @@ from problems.problem import Problem
 
 Points = NDArray[np.float64]
 
-_MOST_REFINED = 800
-_SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
+_MOST_REFINED, _FEWEST_WIDENED = 800, 100
+_SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 
 def positions(problem: Problem) -> Points:
@@ -34,21 +34,36 @@ def positions(problem: Problem) -> Points:
         return start
     distances = {u: dict(enumerate(row)) for u, row in enumerate(hops.tolist())}
     refined = nx.kamada_kawai_layout(graph, dist=distances, pos=dict(enumerate(start)))
-    return np.array([refined[vertex] for vertex in range(size)])
+    return _widened(np.array([refined[vertex] for vertex in range(size)]))
+
+
+def _widened(points: Points) -> Points:
+    """Long tails leave the middle crowded. Move each vertex toward the radius that fills a disc evenly."""
+    if len(points) < _FEWEST_WIDENED:
+        return points
+    points = points - np.median(points, axis=0)
+    radii = np.hypot(*points.T)
+    even = radii.max() * np.sqrt(radii.argsort().argsort() / len(points))
+    return points * ((radii + even) / 2 / np.maximum(radii, 1e-12))[:, None]
 
 
 def label_places(
-    points: Points, labels: Sequence[str], radius: float, font: float
+    points: Points, neighbors: Sequence[Sequence[int]], labels: Sequence[str], radius: float, font: float
 ) -> Iterator[tuple[int, Points]]:
     """The center of each label that fits beside its vertex without covering anything. Units are points."""
     centers, halves = points.copy(), np.full_like(points, radius)
-    outward = points - points.mean(axis=0)
     for vertex, label in enumerate(labels):
         ems = sum(1.0 if unicodedata.east_asian_width(char) in "WF" else 0.64 for char in label)
         half = np.array([ems * font / 2, font * 0.55])
-        for side in sorted(_SIDES, key=lambda side: -np.dot(side, outward[vertex]) / np.abs(side).sum()):
-            center = points[vertex] + np.array(side) * (half + radius + 1)
+        edges = points[list(neighbors[vertex])] - points[vertex]
+        offsets = _SIDES * (half + radius + 1)
+        crossing = (_unit(offsets) @ _unit(edges).T).max(axis=1, initial=0)  # 1 where an edge runs that way
+        for center in points[vertex] + offsets[crossing.argsort(kind="stable")]:
             if not (np.abs(centers - center) < halves + half).all(axis=1).any():
                 centers, halves = np.vstack([centers, center]), np.vstack([halves, half])
                 yield vertex, center
                 break
+
+
+def _unit(vectors: Points) -> Points:
+    return vectors / np.maximum(np.hypot(*vectors.T), 1e-12)[:, None]

@@ -57,7 +57,8 @@ def where(backend: Mapping[str, Any]) -> str:
     if backend["device"] is None:
         return "this machine, with no quantum device" if backend["simulated"] else ABSENT
     fallback = f"; fallback: {backend['fallback_reason']}" if backend["fallback_reason"] else ""
-    return printable(f"{backend['device']} ({'simulated' if backend['simulated'] else 'hardware'}{fallback})")
+    remote = "hybrid service, partly classical" if backend["hybrid"] else "hardware"
+    return printable(f"{backend['device']} ({'simulated' if backend['simulated'] else remote}{fallback})")
 
 
 def verdict(run: Run) -> str:
@@ -73,7 +74,7 @@ def verdict(run: Run) -> str:
 
 def baseline(run: Run) -> str:
     if (exponent := run.metrics.get("random_baseline_log10")) is not None:
-        text = f"1e{exponent:.0f}"
+        text = f"1 in 1e+{-exponent:.0f}"
     elif run.random_baseline is not None:
         text = share(run.random_baseline)
     else:

@@ -37,8 +37,10 @@ def share(value: float | None) -> str:
     """A percentage that never rounds to all or to nothing."""
     if value is None:
         return ABSENT
+    if 0 < value < 1e-6:
+        return f"1 in {1 / value:.1e}"
     if 0 < value < 1e-4:
-        return f"{value:.1e}"
+        return f"{100 * value:.5f}%"
     return ">99.9%" if 0.999 < value < 1 else f"{100 * value:.3g}%"
 
 

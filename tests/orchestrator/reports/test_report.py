@@ -54,8 +54,11 @@ def test_plot_draws_even_an_improper_coloring(qolor, name, start):
 
 
 def test_labels_never_overlap():
-    points = 200 * positions(Problem(nx.gnm_random_graph(60, 70, seed=1), 3))
-    centers = [center for _, center in label_places(points, ["北京站"] * 60, radius=3, font=10)]
+    problem = Problem(nx.gnm_random_graph(60, 70, seed=1), 3)
+    points = 200 * positions(problem)
+    centers = [
+        center for _, center in label_places(points, problem.neighbors, ["北京站"] * 60, radius=3, font=10)
+    ]
     assert 20 < len(centers) <= 60
     assert all((np.abs(a - b) >= (30, 10)).any() for a, b in combinations(centers, 2))
 
@@ -75,4 +78,4 @@ def test_time_to_solution_is_never_taken_from_a_simulator(lab, paw):
 
 
 def test_a_share_never_rounds_to_all_or_nothing():
-    assert [share(value) for value in (0.0, 1e-9, 0.99999, 1.0)] == ["0%", "1.0e-09", ">99.9%", "100%"]
+    assert [share(value) for value in (0.0, 1e-9, 0.99999, 1.0)] == ["0%", "1 in 1.0e+09", ">99.9%", "100%"]
