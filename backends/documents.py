@@ -11,8 +11,9 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
-def to_json(value: object) -> str:
-    return _adapter(type(value)).dump_json(value).decode()
+def to_json(value: Any) -> str:
+    kind: Any = type(value)
+    return _adapter(kind).dump_json(value).decode()
 
 
 def from_json(kind: Any, text: str | bytes) -> Any:

@@ -55,7 +55,9 @@ def conflict_weights(problem: Problem, colorings: Coloring) -> NDArray[np.float6
     """For each row, the total weight of its conflicting edges."""
     rows = max(1, _CELLS_AT_ONCE // max(1, len(problem.edges)))
     chunks = [colorings[start : start + rows] for start in range(0, len(colorings), rows)]
-    return np.concatenate([conflicting(problem, chunk) @ problem.weights for chunk in chunks] or [[]])
+    return np.concatenate(
+        [conflicting(problem, chunk) @ problem.weights for chunk in chunks] or [np.zeros(0)]
+    )
 
 
 def proper(problem: Problem, colorings: Coloring) -> NDArray[np.bool_]:

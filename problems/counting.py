@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from problems.problem import Problem
 
@@ -32,7 +33,8 @@ def count_colorings(problem: Problem) -> Count:
     rng = np.random.default_rng(0)
     frontier = np.empty(0, dtype=np.int64)
     leaves_at = np.array(last_needed)
-    states, weights = np.empty((1, 0), dtype=np.int16), np.ones(1)
+    states = np.empty((1, 0), dtype=np.int16)
+    weights: NDArray[np.float64] = np.ones(1)
     log2, exact = 0.0, True
     for step, vertex in enumerate(order):
         palette = np.array(problem.palette(vertex), dtype=np.int16)
@@ -57,7 +59,7 @@ def count_colorings(problem: Problem) -> Count:
             frontier, states = frontier[staying], np.ascontiguousarray(states[:, staying])
             keys = states.view(f"V{2 * len(frontier)}").ravel() if len(frontier) else np.zeros(len(states))
             _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-            states, weights = states[first], np.bincount(group, weights)
+            states, weights = states[first], np.bincount(group, weights).astype(np.float64)
     return Count(log2, exact)
 
 

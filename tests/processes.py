@@ -17,7 +17,7 @@ _OURS = [
 ]
 _CONTEXT.set_forkserver_preload(
     [".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__") for path in _OURS]
-    + ["alembic.command", "qiskit_braket_provider", "qiskit_qasm3_import"]
+    + ["alembic.command", "qiskit_qasm3_import"]
 )
 
 

@@ -21,17 +21,20 @@ Graph = Annotated[
     ),
 ]
 Colors = Annotated[
-    int | None, typer.Option("-k", "--colors", help="Colors to use; by default as many as DSATUR needs.")
+    int | None,
+    typer.Option("-k", "--colors", metavar="K", help="Colors to use; by default as many as DSATUR needs."),
 ]
 RunName = Annotated[str, typer.Argument(metavar="RUN", help="An id, a unique prefix of one, or `last`.")]
 RunNames = Annotated[
     list[str] | None, typer.Argument(metavar="[RUN]...", help="Ids, unique prefixes, or `last`.")
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+AsJson = Annotated[bool, typer.Option("--json", metavar="", help="Print JSON.")]
 Ledger = Annotated[
     str | None, typer.Option(metavar="PATH_OR_URL", help="The ledger; by default one in your data folder.")
 ]
-Detach = Annotated[bool, typer.Option("--detach", help="Exit once the jobs are with the provider.")]
+Detach = Annotated[
+    bool, typer.Option("--detach", metavar="", help="Exit once the jobs are with the provider.")
+]
 ColoringOut = Annotated[
     Path | None, typer.Option("--out", metavar="COLORING.csv", help="Write the coloring as CSV.")
 ]
@@ -89,8 +92,8 @@ def _flags(panels: dict[str, list[type[BaseModel]]], omit: Sequence[str]) -> Ite
                 )
 
 
-_METAVARS: dict[Any, str | None] = {
-    bool: None,
+_METAVARS: dict[Any, str] = {
+    bool: "",
     int: "N",
     float: "X",
     str: "TEXT",

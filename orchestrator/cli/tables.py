@@ -50,7 +50,8 @@ def run_view(run: Run) -> Iterator[RenderableType]:
     if top := run.details.get("top_samples"):
         yield from ("", grid(list(top[0]), [list(sample.values()) for sample in top]))
     if run.notes:
-        yield from ("", *(Text(printable(note)) for note in run.notes))
+        yield ""
+        yield from (Text(printable(note)) for note in run.notes)
 
 
 def history_view(run: Run) -> Iterator[RenderableType]:

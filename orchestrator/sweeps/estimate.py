@@ -88,7 +88,7 @@ def authorize(runner: Runner, plan: Plan, expected: Estimate) -> bool:
         return False
     if runner.observer.confirm("Run this sweep with no cap?"):
         return True
-    cap = "max_cost" if no_dollar_cap else "max_qpu_seconds"
+    missing = "max_cost" if no_dollar_cap else "max_qpu_seconds"
     raise BudgetError(
-        f"the sweep may cost money, and no cap covers it.\nSet {cap} in the plan, or confirm at a terminal."
+        f"the sweep may cost money, and no cap covers it.\nSet {missing} in the plan, or confirm at a terminal."
     )

@@ -31,7 +31,7 @@ class DomainWall(Encoding):
         # A reversed wall makes an indicator -1, which can earn back the weight of every edge at the vertex.
         problem = self.problem
         degrees = np.bincount(problem.edges.ravel(), problem.weights.repeat(2), minlength=problem.size)
-        return degrees + self._heaviest_edge()
+        return degrees.astype(np.float64) + self._heaviest_edge()
 
     def _decode_register(self, bits: NDArray[np.int64], palette: NDArray[np.int64]) -> NDArray[np.int64]:
         one_wall = (np.diff(bits, axis=1) <= 0).all(axis=1)

@@ -42,11 +42,11 @@ def backend(request, monkeypatch):
     if not remote:
         yield load_provider(name).simulator(None, OPTIONS)
         return
-    with serving(name, monkeypatch) as cloud:
-        with closing(
-            load_provider(name).connect(split_backend(cloud.backend)[1], None, OPTIONS)
-        ) as connected:
-            yield connected
+    with (
+        serving(name, monkeypatch) as cloud,
+        closing(load_provider(name).connect(split_backend(cloud.backend)[1], None, OPTIONS)) as connected,
+    ):
+        yield connected
 
 
 def sample(backend, program, shots=200, seed=1):

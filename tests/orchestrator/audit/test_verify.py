@@ -10,13 +10,14 @@ from orchestrator.ledger.packing import pack_samples
 from orchestrator.ledger.store import Ledger
 
 JOB = "(SELECT {} FROM jobs WHERE run_id = :run)"
+RUN = "(SELECT {} FROM runs WHERE id = :run)"
 EDITS = {
     f"UPDATE blobs SET data = :junk WHERE digest = {JOB.format('samples')}": "stored samples altered",
     f"UPDATE blobs SET data = :junk WHERE digest = {JOB.format('compiled')}": "stored compiled altered",
     f"DELETE FROM blobs WHERE digest = {JOB.format('samples')}": "stored samples deleted",
     f"DELETE FROM blobs WHERE digest = {JOB.format('program')}": "stored program deleted",
-    "UPDATE blobs SET data = :junk WHERE digest = (SELECT result FROM runs WHERE id = :run)": "stored result altered",
-    "UPDATE blobs SET data = :junk WHERE digest = (SELECT problem FROM runs WHERE id = :run)": "stored problem altered",
+    f"UPDATE blobs SET data = :junk WHERE digest = {RUN.format('result')}": "stored result altered",
+    f"UPDATE blobs SET data = :junk WHERE digest = {RUN.format('problem')}": "stored problem altered",
     "UPDATE runs SET colors = 1 WHERE id = :run": "colors is 1",
     "UPDATE runs SET result = NULL WHERE id = :run": "result is None",
     "UPDATE jobs SET actual_usd = 5 WHERE run_id = :run": "actual_usd is 5",
