@@ -38,7 +38,7 @@ def read_edge_list(table: Table, head: Head, options: ReadOptions, notes: list[s
         _note_doubtful_names(names, notes)
     weights = None
     if layout.weight is not None:
-        if blanks := cells.count(""):
+        if blanks := sum(not cell.strip() for cell in cells):
             notes.append(f"gave weight 1 to {counted(blanks, 'edge')} with none")
         weights = parse_weights(cells, options)
     draft = Draft(nodes, ends, weights)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from problems.errors import InputError
+from problems.readers.cells import clean
 from problems.readers.options import ReadOptions
 from problems.text import quoted
 
@@ -48,7 +49,7 @@ def parse_weights(cells: Sequence[str], options: ReadOptions) -> NDArray[np.floa
     if options.decimal != "comma" and "_" not in "".join(cells):
         with suppress(ValueError):
             return np.fromiter(map(float, cells), np.float64, len(cells))
-    spellings = {cell: normalize("NFKC", cell).strip().translate(_GROUPING) for cell in dict.fromkeys(cells)}
+    spellings = {cell: normalize("NFKC", clean(cell)).translate(_GROUPING) for cell in dict.fromkeys(cells)}
     mark = {"point": ".", "comma": ","}.get(options.decimal or "") or _decimal_mark(list(spellings.values()))
     values = {cell: _number(cell, spelling or "1", mark) for cell, spelling in spellings.items()}
     return np.fromiter(map(values.__getitem__, cells), np.float64, len(cells))
@@ -80,6 +81,6 @@ def _number(cell: str, spelling: str, mark: str) -> float:
     except ValueError:
         pass
     raise InputError(
-        f"the weight {quoted(cell.strip())} is not a number.\n"
+        f"the weight {quoted(clean(cell))} is not a number.\n"
         "Correct it, set the mark with --decimal, or pass --weight none."
     )
