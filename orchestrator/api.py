@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
@@ -12,7 +11,6 @@ from typing import TYPE_CHECKING, Any, Self
 
 from backends.contract import Compiled
 from backends.documents import from_json
-from backends.errors import BackendError, Unsupported
 from backends.registry import provider_names
 from backends.samples import Samples
 from orchestrator.audit import bundle
@@ -26,8 +24,7 @@ from orchestrator.dispatch.placement import Subject
 from orchestrator.dispatch.preview import Preview, portable_text, preview
 from orchestrator.dispatch.records import Origin, recall
 from orchestrator.dispatch.runner import Runner
-from orchestrator.errors import QolorError
-from orchestrator.files import StrPath, write_text
+from orchestrator.files import StrPath, expanded, write_text
 from orchestrator.ledger import queries
 from orchestrator.ledger.packing import unpack_samples
 from orchestrator.ledger.store import Ledger
@@ -89,7 +86,7 @@ class Orchestrator:
         """Compile and price what a run would send first, and send nothing. `trained` trains QAOA's angles."""
         chosen = self._options(options)
         line = self._runner.line(chosen)
-        with _translated(line):
+        with line.translated():
             return preview(_checked(problem), chosen, line, self._ledger.cache, self.observer, train=trained)
 
     def compare(
@@ -141,9 +138,12 @@ class Orchestrator:
             ids = queries.unfinished(reader)
         return self._runner.advance_all(ids, Patience(detach, resubmit_unknown), _caps(caps))
 
-    def cancel(self, run: RunReference) -> Run:
-        """Stop a run and ask the provider to stop its jobs. A result that arrives anyway is kept."""
-        return self._runner.cancel(self._id(run))
+    def cancel(self, run: RunReference, *, abandon: bool = False) -> Run:
+        """Stop a run and ask the provider to stop its jobs. A result that arrives anyway is kept.
+
+        With `abandon`, jobs that cannot be found or read are no longer asked about; they count as spent.
+        """
+        return self._runner.cancel(self._id(run), abandon)
 
     def rerun(self, run: RunReference, *, detach: bool = False, **options: Any) -> Run:
         """Repeat a run from the ledger alone, with any options changed. `differences` compares the two."""
@@ -158,8 +158,9 @@ class Orchestrator:
 
     def runs(self, *, limit: int | None = None, offset: int = 0, **filters: Any) -> list[dict[str, Any]]:
         """Summaries, newest first. The filters are the fields of `RunFilter`."""
+        wanted = validated(queries.RunFilter, filters, "filter")
         with self._ledger.read() as reader:
-            return queries.list_runs(reader, queries.RunFilter(**filters), limit, offset)
+            return queries.list_runs(reader, wanted, limit, offset)
 
     def program(self, run: RunReference, job: str | None = None) -> str:
         """The exact program of a job: by default the run's last one."""
@@ -196,7 +197,7 @@ class Orchestrator:
     def verify(self, head: str | None = None) -> Audit:
         """Check the whole ledger; with `head`, also that its history extends the one that had this digest."""
         location = self.settings.ledger_location
-        if "_runner" not in vars(self) and "://" not in location and not Path(location).expanduser().exists():
+        if "_runner" not in vars(self) and "://" not in location and not expanded(location).exists():
             raise InputError(f"there is no ledger at {location} to verify.\nCheck --ledger and QOLOR_LEDGER.")
         with self._ledger.read() as reader:
             return verify(reader, head, self.observer)
@@ -255,12 +256,3 @@ def _job_of(run: Run, prefix: str | None) -> Job:
         which = f"no single job {prefix!r}" if prefix else "no jobs"
         raise InputError(f"run {run.id} has {which}.\n`qolor show {run.id} --json` lists what it has.")
     return matches[-1]
-
-
-@contextmanager
-def _translated(line: Line) -> Iterator[None]:
-    """An adapter's errors as the API's own, with secrets struck out."""
-    try:
-        yield
-    except BackendError as error:
-        raise (InputError if isinstance(error, Unsupported) else QolorError)(line.scrub(error)) from None

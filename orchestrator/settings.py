@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field, NonNegativeFloat, ValidationError, field_
 
 from backends.options.base import OptionGroup
 from backends.registry import provider_names, split_backend
+from orchestrator.files import expanded
 from orchestrator.options import RunOptions
 from problems.errors import InputError
 from problems.text import read_toml
@@ -130,7 +131,7 @@ def _from_file(path: Path) -> dict[str, Any]:
                 f"the ledger in {path} is a URL, and a settings file holds no endpoint or password.\n"
                 f"Set {_PREFIX}LEDGER or pass --ledger."
             )
-        values["ledger"] = str(path.parent / Path(ledger).expanduser())
+        values["ledger"] = str(path.parent / expanded(ledger))
     return values
 
 

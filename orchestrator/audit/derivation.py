@@ -17,6 +17,7 @@ from orchestrator.dispatch.live import stored_steps
 from orchestrator.dispatch.readings import reading_of
 from orchestrator.dispatch.records import Recorded, recall, versions
 from orchestrator.dispatch.results import judge, solve
+from orchestrator.errors import LedgerError
 from orchestrator.ledger.history import Reader, digest_of
 from orchestrator.methods.contract import Reading
 from orchestrator.observer import Observer
@@ -77,7 +78,9 @@ def _replay(run: Recorded, result: Mapping[str, Any], source: "_Stored") -> Iter
         differences = [
             f"replaying the stored samples gives another {n}" for n in compared if again[n] != result[n]
         ]
-    except LookupError as gap:
+    except LedgerError:
+        raise
+    except Exception as gap:  # another release's steps can be unlike today's in any way
         differences = [f"replaying the stored samples fails: {gap}"]
     if differences and not versions().items() <= run.versions.items():
         raise NotReplayed

@@ -1,19 +1,19 @@
 """One go at a run, by the process that holds its claim. A new run and a resumed one take the same path."""
 
 import os
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from backends.contract import Backend, Device
 from backends.documents import to_json
-from backends.errors import BackendError, Unsupported
+from backends.errors import BackendError, Refused, Unsupported
 from orchestrator.dispatch.budget import Budget, Caps
 from orchestrator.dispatch.context import RunContext
 from orchestrator.dispatch.courier import Courier
-from orchestrator.dispatch.jobs import IN_DOUBT, LIVE, NOTHING_SPENT, JobBook, jobs_of, standing
+from orchestrator.dispatch.jobs import LIVE, NOTHING_SPENT, JobBook, jobs_of, standing
 from orchestrator.dispatch.line import Line
 from orchestrator.dispatch.live import LiveSource, Patience
 from orchestrator.dispatch.placement import place
@@ -31,7 +31,7 @@ from orchestrator.run import load_run
 from orchestrator.settings import Settings
 from problems.errors import InputError
 
-_CANCEL_POLLS = 4
+_FOLLOW_UP_POLLS = 4
 
 
 class Attempt:
@@ -49,12 +49,13 @@ class Attempt:
         try:
             if self.run.row.status in OPEN:
                 self._replay(patience)
-            else:
-                self.tidy(abandoned=True)
+            elif self.courier:
+                self._follow_up(self.courier, claimed=True, stop=self.run.row.status == "cancelled")
+                self._warn_of_jobs_out(self.courier)
         except Detached:
             self._set_status("waiting")
         except Cancelled:
-            self.cancel(abandoned=True)
+            self.cancel(claimed=True)
         except KeyboardInterrupt:
             self._set_status("waiting", "interrupted")
             self.observer.warn(f"interrupted; nothing is lost. Go on with `qolor resume {self.run_id}`.")
@@ -66,32 +67,18 @@ class Attempt:
         finally:
             self.close()
 
-    def cancel(self, *, abandoned: bool) -> None:
+    def cancel(self, *, claimed: bool, abandon: bool = False) -> None:
         """This needs no claim: a process that is waiting on the run sees the new status and leaves."""
         self._set_status("cancelled")
-        if self.courier:
-            self.courier.book = JobBook(self.ledger, self.run_id)
-            self.tidy(abandoned=abandoned, stop=True)
-
-    def tidy(self, *, abandoned: bool, stop: bool = False) -> None:
-        """Follow up the jobs that the method does not wait for, so that their results and bills come in."""
         if not (courier := self.courier):
             return
-        jobs = [job for job in courier.book.jobs if not job.settled]
-        try:
-            self._look_for_lost_jobs(courier, 0, abandoned=abandoned)
-            if stop or self.run.row.status == "cancelled":
-                for job in jobs:
-                    if job.status in LIVE:
-                        courier.stop(job)
-            courier.poll_for_a_while(jobs, _CANCEL_POLLS)
-            courier.await_bills(jobs)
-        except (BackendError, Stalled) as error:
-            self.line.warn(str(error))
-        if left := sum(job.status in LIVE + IN_DOUBT for job in jobs):
-            self.observer.warn(
-                f"run {self.run_id} has {counted(left, 'job')} out; `qolor resume` asks again."
-            )
+        courier.book = JobBook(self.ledger, self.run_id)
+        self._follow_up(courier, claimed=claimed, stop=True)
+        if abandon:
+            for job in courier.book.jobs:
+                if not job.settled:
+                    courier.book.move(job, settled=True, reason="abandoned; its reservation counts as spent")
+        self._warn_of_jobs_out(courier)
 
     def close(self) -> None:
         if self.courier:
@@ -102,7 +89,10 @@ class Attempt:
         self._set_status("running")
         method = self.run.row.method if self.run.row.simulated is not None else self._place()
         if self.courier:
-            self._look_for_lost_jobs(self.courier, self.settings.search_seconds, abandoned=True)
+            # What is paid for comes in first, whatever may stop the run afterwards.
+            with suppress(Refused, Stalled):
+                self.courier.poll_all([job for job in self.courier.book.jobs if not job.local])
+            self._look_for_lost_jobs(self.courier, self.settings.search_seconds, claimed=True)
         row, options = self.run.row, self.run.options
         budget = Budget(self.run_id, row.sweep, Caps.from_text(row.caps), self.settings)
         source = LiveSource(self.ledger, options, budget, self.courier, patience, self.observer)
@@ -113,7 +103,35 @@ class Attempt:
                 writer, status="completed", error=None, result=writer.put_document(result), **summary
             )
         if self.courier and any(job.status in LIVE for job in self.courier.book.jobs):
-            self.tidy(abandoned=True)
+            self._follow_up(self.courier, claimed=True, stop=False)
+
+    def _follow_up(self, courier: Courier, *, claimed: bool, stop: bool) -> None:
+        """Bring in the results and bills of jobs that no method waits for. A fault holds up no other job."""
+        jobs = [job for job in courier.book.jobs if not job.settled]
+        with self._tolerantly():
+            self._look_for_lost_jobs(courier, 0, claimed=claimed)
+        for job in jobs:
+            if stop and job.status in LIVE:
+                with self._tolerantly():
+                    courier.stop(job)
+        with self._tolerantly():
+            courier.poll_for_a_while(jobs, _FOLLOW_UP_POLLS)
+        with self._tolerantly():
+            courier.await_bills(jobs)
+
+    @contextmanager
+    def _tolerantly(self) -> Iterator[None]:
+        try:
+            yield
+        except (BackendError, Stalled) as error:
+            self.line.warn(str(error))
+
+    def _warn_of_jobs_out(self, courier: Courier) -> None:
+        if out := sum(job.outstanding for job in courier.book.jobs):
+            self.observer.warn(
+                f"run {self.run_id} has ended with {counted(out, 'job')} unaccounted for.\n"
+                "Each `qolor resume` asks again, until `qolor cancel RUN --abandon`."
+            )
 
     def _place(self) -> str:
         """The device is fixed before any job exists, so a fallback can never follow a submission."""
@@ -152,14 +170,14 @@ class Attempt:
         except Unsupported:
             return provider.simulator(None, options)
 
-    def _look_for_lost_jobs(self, courier: Courier, seconds: float, *, abandoned: bool) -> None:
+    def _look_for_lost_jobs(self, courier: Courier, seconds: float, *, claimed: bool) -> None:
         """Under the run's claim, a job still `submitting` was left so by a process that died."""
-        jobs = courier.book.jobs
-        needed = [job for attempts in courier.book.by_step.values() for job in standing(attempts)]
-        courier.search(needed, seconds)
-        courier.search([job for job in jobs if job.status == "unknown" and job not in needed], 0)
+        jobs = [job for job in courier.book.jobs if not job.settled]
+        needed = {job.id for attempts in courier.book.by_step.values() for job in standing(attempts)}
+        courier.search([job for job in jobs if job.id in needed], seconds)
+        courier.search([job for job in jobs if job.id not in needed], 0)
         for job in jobs:
-            if abandoned and job.status == "submitting":
+            if claimed and job.status == "submitting":
                 courier.book.move(job, status="unknown", reason="the process ended during the submission")
 
     def _stopped_by(self, error: Exception) -> Exception:

@@ -23,12 +23,13 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Caps:
-    """The caps that travel with a run. The monthly ones are read from the settings each time."""
+    """The caps that travel with a run; in a sweep or a comparison, they bind the sum of its runs.
+
+    The monthly ones are read from the settings each time.
+    """
 
     max_cost: float | None = None
     max_qpu_seconds: float | None = None
-    sweep_cost: float | None = None
-    sweep_qpu_seconds: float | None = None
 
     def to_text(self) -> str:
         return json.dumps({name: value for name, value in asdict(self).items() if value is not None})
@@ -113,13 +114,12 @@ class Budget:
                 job.reserved_usd = cost(job.rates, job.shots, job.reserved_seconds)
 
     def _caps(self, month: str) -> Iterator[_Cap]:
-        in_run, in_month = job_table.c.run_id == self.run_id, job_table.c.month == month
-        in_sweep = job_table.c.run_id.in_(select(runs.c.id).where(runs.c.sweep == self.sweep))
+        sharing = select(runs.c.id).where(runs.c.sweep == self.sweep) if self.sweep else [self.run_id]
+        in_run, in_month = job_table.c.run_id.in_(sharing), job_table.c.month == month
+        shared = "the shared " if self.sweep else ""
         candidates = [
-            ("--max-cost", self.caps.max_cost, True, in_run),
-            ("--max-qpu-seconds", self.caps.max_qpu_seconds, False, in_run),
-            ("the shared max_cost", self.caps.sweep_cost, True, in_sweep),
-            ("the shared max_qpu_seconds", self.caps.sweep_qpu_seconds, False, in_sweep),
+            (f"{shared}--max-cost", self.caps.max_cost, True, in_run),
+            (f"{shared}--max-qpu-seconds", self.caps.max_qpu_seconds, False, in_run),
             ("monthly_cap", self.settings.monthly_cap, True, in_month),
             ("monthly_qpu_seconds", self.settings.monthly_qpu_seconds, False, in_month),
         ]

@@ -7,12 +7,12 @@ from datetime import datetime
 from functools import cached_property, partial
 from typing import Any
 
-from backends.contract import Backend, Compiled, Device, Status, Submission
+from backends.contract import Backend, Compiled, Device, Price, Status, Submission
 from backends.documents import from_json
-from backends.errors import BackendError, OutcomeUnknown, Refused, Unsupported
+from backends.errors import BackendError, OutcomeUnknown, Refused, Transient, Unsupported
 from orchestrator.dispatch.jobs import ENDED, IN_DOUBT, LIVE, NOTHING_SPENT, Job, JobBook
 from orchestrator.dispatch.line import Line
-from orchestrator.dispatch.prices import cost
+from orchestrator.dispatch.prices import cost, price_of
 from orchestrator.dispatch.signals import Stalled
 from orchestrator.ledger.history import Writer, now
 from orchestrator.ledger.packing import pack_json, pack_samples
@@ -32,6 +32,12 @@ class Courier:
     def backend(self) -> Backend:
         """Opened on first use: a run whose jobs are all in needs no account to finish."""
         return self.line.patiently(self._connect)
+
+    @cached_property
+    def price(self) -> Price:
+        """Today's price: since the run began, the provider's rates or the user's plan may have changed."""
+        device = self.device if self.device.local else self.line.patiently(self.backend.describe)
+        return price_of(self.line.name, device, self.line.settings.prices)
 
     def send(self, job: Job, guard: Callable[[Writer], None]) -> None:
         """Submit a prepared job. It is tried again only after an answer which shows that no job exists."""
@@ -139,9 +145,11 @@ class Courier:
         return self.line.patiently(partial(self.backend.poll, str(job.provider_job_id)))
 
     def _collect(self, job: Job, status: Status) -> None:
-        result = self.line.patiently(
-            partial(self.backend.fetch, str(job.provider_job_id), self._submission(job))
-        )
+        fetch = partial(self.backend.fetch, str(job.provider_job_id), self._submission(job))
+        try:
+            result = self.line.patiently(fetch)
+        except Transient as error:  # the provider has just answered a poll, so the fault is this result's
+            raise Stalled(str(error)) from None
         seconds = status.billed_seconds if result.billed_seconds is None else result.billed_seconds
         self.book.move(
             job,

@@ -57,6 +57,11 @@ class Job:
         return f"qolor-{self.id}"
 
     @property
+    def outstanding(self) -> bool:
+        """It may be queued or running at the provider."""
+        return self.status in LIVE + IN_DOUBT and not self.settled
+
+    @property
     def rates(self) -> Price:
         return Price(**json.loads(self.price))
 

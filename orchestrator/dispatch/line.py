@@ -1,7 +1,8 @@
 """The line to one provider: patient with reads, and never letting a secret through."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import TypeVar
 
@@ -14,10 +15,12 @@ from tenacity import (
 )
 
 from backends.contract import Provider
-from backends.errors import Transient
+from backends.errors import BackendError, Transient, Unsupported
 from backends.registry import load_provider, split_backend
+from orchestrator.errors import QolorError
 from orchestrator.observer import Observer
 from orchestrator.settings import LabSettings
+from problems.errors import InputError
 
 T = TypeVar("T")
 
@@ -61,6 +64,14 @@ class Line:
             if len(secret) >= _SHORTEST_SECRET:
                 clean = clean.replace(secret, "[secret]")
         return clean
+
+    @contextmanager
+    def translated(self) -> Iterator[None]:
+        """An adapter's errors as the API's own, for calls that belong to no run."""
+        try:
+            yield
+        except BackendError as error:
+            raise (InputError if isinstance(error, Unsupported) else QolorError)(self.scrub(error)) from None
 
     def warn(self, message: str) -> None:
         self._observer.warn(self.scrub(message))

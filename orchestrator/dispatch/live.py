@@ -18,7 +18,6 @@ from orchestrator.dispatch.budget import Budget
 from orchestrator.dispatch.context import derived_seed
 from orchestrator.dispatch.courier import Courier
 from orchestrator.dispatch.jobs import ENDED, IN_DOUBT, LIVE, Job, standing
-from orchestrator.dispatch.prices import price_of
 from orchestrator.dispatch.quotes import quote
 from orchestrator.dispatch.readings import reading_of
 from orchestrator.dispatch.signals import Cancelled, Detached, JobFailed, Stalled
@@ -96,7 +95,7 @@ class LiveSource:
         if not programs:
             return
         courier, line = self.courier, self.courier.line
-        price = price_of(line.name, courier.device, line.settings.prices)
+        price = courier.price
         contents: list[bytes] = []
         jobs: list[Job] = []
         with self.observer.progress(f"compiling for {courier.device.name}", len(programs)) as advance:
@@ -160,6 +159,8 @@ class LiveSource:
         elif not all(job.status in ENDED for job in jobs):
             earlier = [job for job in jobs if job.status != "prepared"]
             self._send(jobs)
+            with self.ledger.read() as reader:  # a cancellation may have crossed a submission
+                self._stop_if_cancelled(reader)
             if self.patience.detach:
                 courier.poll_all(earlier)
             else:

@@ -33,10 +33,9 @@ class Origin:
     """The file of a user's own program."""
     rerun_of: str | None = None
     sweep: str | None = None
+    """The runs that have one name here share their caps."""
     cell: str | None = None
     """A sweep's name for this run."""
-    sweep_cost: float | None = None
-    sweep_qpu_seconds: float | None = None
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,7 @@ def record_run(
             "method": SUBMIT,
             "program": writer.put(to_json(subject).encode()),
         }
-    caps = Caps(options.max_cost, options.max_qpu_seconds, origin.sweep_cost, origin.sweep_qpu_seconds)
+    caps = Caps(options.max_cost, options.max_qpu_seconds)
     row = {
         "id": run_id,
         "created": now(),

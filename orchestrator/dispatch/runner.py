@@ -21,7 +21,7 @@ from orchestrator.settings import Settings
 from problems.errors import InputError
 
 NewCaps = Mapping[str, float | None]
-"""Fields of `Caps` to replace before a run goes on."""
+"""A new `max_cost` or `max_qpu_seconds`, for a run that goes on."""
 
 
 @dataclass(frozen=True)
@@ -70,13 +70,13 @@ class Runner:
                 runs[index] = self.advance_quietly(run.id, Patience())
         return runs
 
-    def cancel(self, run_id: str) -> Run:
+    def cancel(self, run_id: str, abandon: bool) -> Run:
         self._refuse_imported(run_id)
         with (
             self.ledger.try_claim(run_id) as held,
             closing(Attempt(self.ledger, run_id, self.settings, self.observer)) as attempt,
         ):
-            attempt.cancel(abandoned=held)
+            attempt.cancel(claimed=held, abandon=abandon)
         return self.load(run_id)
 
     def _attempt(self, run_id: str, patience: Patience, caps: NewCaps | None) -> Run:
@@ -87,7 +87,10 @@ class Runner:
                 if row.status in OPEN and text != row.caps:
                     writer.update(schema.runs, run_id, run_id, {"caps": text})
         Attempt(self.ledger, run_id, self.settings, self.observer).carry_out(patience)
-        return self.load(run_id)
+        run = self.load(run_id)
+        if run.status not in OPEN:
+            self.ledger.retire_claim(run_id)
+        return run
 
     def _refuse_imported(self, run_id: str) -> None:
         with self.ledger.read() as reader:

@@ -12,6 +12,7 @@ from filelock import FileLock, Timeout
 from sqlalchemy import URL, Connection, Engine, QueuePool, create_engine, func, make_url, select
 from sqlalchemy.exc import ArgumentError
 
+from orchestrator.files import expanded
 from problems.errors import InputError
 
 _BUSY_SECONDS = 600  # a writer waits this long for another; importing a large bundle is one transaction
@@ -27,6 +28,9 @@ class Database(Protocol):
 
     def try_lock(self, name: str) -> AbstractContextManager[bool]:
         """Take a lock, if it is free, that ends with this process however the process ends."""
+
+    def retire_lock(self, name: str) -> None:
+        """Clear away a lock that no longer has to shut anyone out."""
 
     def prepare_migration(self, revision: str | None) -> None: ...
 
@@ -51,8 +55,9 @@ class SqliteFile:
     def __init__(self, path: Path) -> None:
         if str(path) == ":memory:":
             raise InputError("a ledger in memory would lose its jobs.\nGive a file.")
-        self.path = path.expanduser().resolve()
+        self.path = expanded(path).resolve()
         self.name = str(self.path)
+        self._locks = Path(f"{self.path}.locks")
         self.engine = create_engine("sqlite://", creator=self._connect, poolclass=QueuePool, max_overflow=-1)
 
     def _connect(self) -> sqlite3.Connection:
@@ -81,14 +86,17 @@ class SqliteFile:
 
     @contextmanager
     def try_lock(self, name: str) -> Iterator[bool]:
-        # One file per lock, in a folder that every process on this ledger finds.
-        lock = FileLock(Path(f"{self.path}.locks") / name, blocking=False)
+        lock = FileLock(self._locks / name, blocking=False)
         with suppress(Timeout):
             lock.acquire()
         try:
             yield lock.is_locked
         finally:
             lock.release()
+
+    def retire_lock(self, name: str) -> None:
+        with suppress(OSError):
+            (self._locks / name).unlink()
 
     def prepare_migration(self, revision: str | None) -> None:
         with closing(self._connect()) as connection:
@@ -131,6 +139,9 @@ class PostgresServer:
             finally:
                 if held:
                     connection.execute(select(func.pg_advisory_unlock(key)))
+
+    def retire_lock(self, name: str) -> None:
+        """An advisory lock leaves nothing behind."""
 
     def prepare_migration(self, revision: str | None) -> None:
         """There is no file to copy, and a migration that fails rolls back whole."""

@@ -89,14 +89,14 @@ class Writer(Reader):
         return self.put(pack_json(value))
 
     def insert(self, table: Table, run_id: str, values: Mapping[str, Any], at: str | None = None) -> None:
-        values = {name: _storable(value) for name, value in values.items() if value is not None}
+        values = {name: storable(value) for name, value in values.items() if value is not None}
         self.connection.execute(_INSERT[table.name], values)
         self._log(table, run_id, values["id"], values, at)
 
     def update(
         self, table: Table, run_id: str, row_id: str, changes: Mapping[str, Any], at: str | None = None
     ) -> None:
-        changes = {name: _storable(value) for name, value in changes.items()}
+        changes = {name: storable(value) for name, value in changes.items()}
         self.connection.execute(_UPDATE[table.name], {"row": row_id, **changes})
         self._log(table, run_id, row_id, changes, at)
 
@@ -114,7 +114,7 @@ class Writer(Reader):
         self.connection.execute(_INSERT["events"], event | {"digest": self._head[1]})
 
 
-def _storable(value: Any) -> Any:
+def storable(value: Any) -> Any:
     """PostgreSQL holds no NUL in text, and no database holds half of a surrogate pair."""
     if isinstance(value, str):
         return value.replace("\0", "\\x00").encode(errors="backslashreplace").decode()

@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
+from pydantic import field_validator
 from sqlalchemy import ColumnElement, case, func, or_, select
 
-from orchestrator.ledger.history import Reader
+from backends.options.base import OptionGroup
+from orchestrator.ledger.history import Reader, storable
 from orchestrator.ledger.schema import events, jobs, runs, tags
 from problems.errors import InputError
 
@@ -30,8 +31,7 @@ LISTED = (
 )
 
 
-@dataclass(frozen=True)
-class RunFilter:
+class RunFilter(OptionGroup):
     """Which runs to list. Every field that is set must match."""
 
     backend: str | None = None
@@ -41,11 +41,26 @@ class RunFilter:
     tag: str | None = None
     graph: str | None = None
     """Any part of the graph's name."""
-    since: date | None = None
-    until: date | None = None
+    since: datetime | date | None = None
+    until: datetime | date | None = None
     """Dates are in UTC, and both ends are included. A datetime gives a finer bound."""
     simulated: bool | None = None
     sweep: str | None = None
+
+    @field_validator("backend", "method", "status", "tag", "graph", "sweep", mode="before")
+    @classmethod
+    def _as_stored(cls, value: Any) -> Any:
+        return storable(value)
+
+    @field_validator("since", "until", mode="before")
+    @classmethod
+    def _day_or_moment(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        try:
+            return (date if len(value) <= len("2026-01-31") else datetime).fromisoformat(value)
+        except ValueError:
+            raise ValueError("that is not a date; write 2026-01-31, or 2026-01-31T14:30") from None
 
     def conditions(self) -> Iterator[ColumnElement[bool]]:
         for name in ("method", "status", "simulated", "sweep"):

@@ -67,6 +67,10 @@ class Ledger:
                     return
             time.sleep(_LOCK_PAUSE)
 
+    def retire_claim(self, run_id: str) -> None:
+        """For a run that has ended, and so can send nothing, whoever holds it."""
+        self._database.retire_lock(run_id)
+
     def close(self) -> None:
         self._database.engine.dispose()
 

@@ -22,7 +22,7 @@ from orchestrator.sweeps.plan import Cell
 class Task:
     cell: Cell
     replaces: str | None
-    """The failed run that this one is a new try of."""
+    """The run that this one is a new try of."""
     origin: Origin
     settings: Settings
     approved: bool
@@ -33,7 +33,11 @@ class Task:
 def newest_runs(reader: Reader, which: ColumnElement[bool]) -> dict[str, Any]:
     """The newest run of each cell. An imported one counts only if it is complete."""
     usable = runs.c.imported.is_(None) | (runs.c.status == "completed")
-    query = select(runs.c.cell, runs.c.id, runs.c.status).where(which, usable).order_by(runs.c.created)
+    query = (
+        select(runs.c.cell, runs.c.id, runs.c.status, runs.c.fallback_reason)
+        .where(which, usable)
+        .order_by(runs.c.created)
+    )
     rows: Iterable[Any] = reader.connection.execute(query)
     return {row.cell: row for row in rows}
 
@@ -49,12 +53,7 @@ def run_cell(task: Task) -> None:
             else:
                 run_id = new_run_id()
                 record_run(writer, run_id, cell.problem, cell.options, runner.line(cell.options), origin)
-        caps = {
-            "max_cost": origin.sweep_cost,
-            "max_qpu_seconds": origin.sweep_qpu_seconds,
-            "sweep_cost": origin.sweep_cost,
-            "sweep_qpu_seconds": origin.sweep_qpu_seconds,
-        }
+        caps = cell.options.model_dump(include={"max_cost", "max_qpu_seconds"})
         runner.advance_quietly(run_id, Patience(task.detach), caps)
 
 

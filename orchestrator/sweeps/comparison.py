@@ -15,8 +15,6 @@ def compare(runner: Runner, problem: Problem, variants: Sequence[RunOptions], de
     """The runs share a seed, and the caps bind their sum. All are submitted before any is waited for."""
     first = variants[0]
     seed = secrets.randbelow(2**31) if first.seed is None else first.seed
-    origin = Origin(
-        sweep=f"compare-{new_run_id()}", sweep_cost=first.max_cost, sweep_qpu_seconds=first.max_qpu_seconds
-    )
+    origin = Origin(sweep=f"compare-{new_run_id()}")
     ids = (runner.record(problem, options.model_copy(update={"seed": seed}), origin) for options in variants)
     return runner.advance_all(ids, Patience(detach))

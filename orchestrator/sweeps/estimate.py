@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from sqlalchemy import func, select
 
-from backends.errors import BackendError
 from orchestrator.dispatch.preview import Preview, preview
 from orchestrator.dispatch.runner import Runner
 from orchestrator.errors import BudgetError
@@ -50,8 +49,8 @@ def estimate(runner: Runner, cells: Sequence[Cell]) -> Estimate:
         key = id(cell.problem), options.model_dump_json(exclude={"seed"})
         if key not in previews:
             previews[key] = None
-            with suppress(InputError, BackendError):
-                line, cache = runner.line(options), runner.ledger.cache
+            line, cache = runner.line(options), runner.ledger.cache
+            with suppress(InputError), line.translated():
                 previews[key] = preview(cell.problem, options, line, cache, runner.observer, train=False)
         if (found := previews[key]) and found.device and not found.device.local:
             remote.append(found)
@@ -65,8 +64,8 @@ def estimate(runner: Runner, cells: Sequence[Cell]) -> Estimate:
     )
 
 
-def authorize(runner: Runner, plan: Plan, expected: Estimate) -> bool:
-    """Refuse a sweep that cannot fit its budget. Returns whether the user confirmed one that has none."""
+def authorize(runner: Runner, plan: Plan, expected: Estimate, resumed: Estimate) -> bool:
+    """Refuse new cells that cannot fit the budget. Returns whether the user confirmed having none."""
     sums = select(func.sum(SPENT_USD), func.sum(SPENT_SECONDS)).select_from(jobs.join(runs))
     with runner.ledger.read() as reader:
         usd, seconds = reader.connection.execute(sums.where(runs.c.sweep == plan.name)).one()
@@ -80,15 +79,16 @@ def authorize(runner: Runner, plan: Plan, expected: Estimate) -> bool:
                 "Nothing was sent. Raise the cap, or make the plan smaller."
             )
     settings = runner.settings
-    no_dollar_cap = expected.usd > 0 and plan.max_cost is None and settings.monthly_cap is None
-    no_time_cap = (
-        expected.unpriced_cells and plan.max_qpu_seconds is None and settings.monthly_qpu_seconds is None
-    )
-    if not (no_dollar_cap or no_time_cap):
+    if (expected.usd or resumed.usd) and plan.max_cost is None and settings.monthly_cap is None:
+        missing = "max_cost"
+    elif expected.unpriced_cells or resumed.unpriced_cells:
+        missing = "max_qpu_seconds"
+        if plan.max_qpu_seconds is not None or settings.monthly_qpu_seconds is not None:
+            return False
+    else:
         return False
     if runner.observer.confirm("Run this sweep with no cap?"):
         return True
-    missing = "max_cost" if no_dollar_cap else "max_qpu_seconds"
     raise BudgetError(
-        f"the sweep may cost money, and no cap covers it.\nSet {missing} in the plan, or confirm at a terminal."
+        f"the sweep may cost money, and no cap covers it.\nSet {missing} in the plan, or confirm it."
     )

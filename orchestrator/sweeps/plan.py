@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import ConfigDict, Field, field_validator
 
 from backends.options.base import OptionGroup
-from orchestrator.files import StrPath
+from orchestrator.files import StrPath, expanded
 from orchestrator.ledger.history import digest_of
 from orchestrator.ledger.packing import pack_json
 from orchestrator.options import RunOptions
@@ -23,8 +23,8 @@ from problems.source import is_generator
 from problems.text import read_toml
 
 MOST_CELLS = 100_000
-# These change what a cell may spend or how it is found, not what it computes.
-_INCIDENTAL = {"max_cost", "max_qpu_seconds", "timeout", "tag"}
+# These change what a cell may spend, or how it is sent or found, not what it computes.
+_INCIDENTAL = {"max_cost", "max_qpu_seconds", "timeout", "tag", "fallback", "ibm_mode"}
 
 
 class _Axes(OptionGroup):
@@ -92,7 +92,7 @@ def read_plan(source: StrPath, settings: Settings, overrides: Mapping[str, Any])
     cells: dict[str, Cell] = {}
     for graph in axes.graphs:
         read = Problem.from_file(
-            graph if is_generator(graph) else path.parent / Path(graph).expanduser(), **axes.reading
+            graph if is_generator(graph) else path.parent / expanded(graph), **axes.reading
         )
         for problem in [read.with_colors(k) for k in axes.k] or [read]:
             content = digest_of(pack_json(problem.to_document() | {"notes": None}))

@@ -2,13 +2,13 @@
 
 from collections import Counter
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any
 
 from sqlalchemy import select
 
 from orchestrator.dispatch.records import Origin
 from orchestrator.dispatch.runner import Runner
+from orchestrator.files import expanded
 from orchestrator.ledger.queries import OPEN
 from orchestrator.ledger.schema import runs
 from orchestrator.sweeps.cells import Task, newest_runs
@@ -68,17 +68,17 @@ def sweep(runner: Runner, plan: Plan, crew: Crew, detach: bool, retry_failed: bo
         raise InputError(f"a sweep cannot run on {crew.workers} workers.\nGive at least 1.")
     with runner.ledger.read() as reader:
         earlier = newest_runs(reader, runs.c.sweep == plan.name)
-    failed = {cell: run.id for cell, run in earlier.items() if retry_failed and run.status == "failed"}
+    failed = {cell: run.id for cell, run in earlier.items() if retry_failed and _fell_short(run)}
     new = [cell for cell in plan.cells if cell.id not in earlier or cell.id in failed]
     begun = [cell for cell in plan.cells if cell.id in earlier and earlier[cell.id].status in OPEN]
 
     expected = estimate(runner, new)
     done = len(plan.cells) - len(new) - len(begun)
     runner.observer.inform(f"sweep {plan.name}: {done:,} ended, {len(begun):,} to resume; {expected}")
-    approved = authorize(runner, plan, expected)
+    approved = authorize(runner, plan, expected, estimate(runner, begun))
 
-    origin = Origin(sweep=plan.name, sweep_cost=plan.max_cost, sweep_qpu_seconds=plan.max_qpu_seconds)
-    shared = location if "://" in location else str(Path(location).expanduser().resolve())
+    origin = Origin(sweep=plan.name)
+    shared = location if "://" in location else str(expanded(location).resolve())
     settings = runner.settings.model_copy(update={"ledger": shared})
     tasks = [Task(cell, failed.get(cell.id), origin, settings, approved, detach) for cell in begun + new]
     with runner.observer.progress(f"sweeping {plan.name}", len(tasks)) as advance:
@@ -87,6 +87,10 @@ def sweep(runner: Runner, plan: Plan, crew: Crew, detach: bool, retry_failed: bo
         else:
             on_processes(tasks, crew.workers, advance)
     return SweepResult(plan.name, expected, _summaries(runner, plan))
+
+
+def _fell_short(run: Any) -> bool:
+    return run.status in ("failed", "cancelled") or (run.status == "completed" and bool(run.fallback_reason))
 
 
 def _summaries(runner: Runner, plan: Plan) -> list[dict[str, Any]]:

@@ -53,11 +53,18 @@ def resume(
     exit_if_any_failed(runs, unwanted=("failed",))
 
 
-def cancel(run: RunName, as_json: AsJson = False, ledger: Ledger = None) -> None:
+def cancel(
+    run: RunName,
+    abandon: Annotated[
+        bool, typer.Option("--abandon", help="Stop asking about jobs that cannot be found or read.")
+    ] = False,
+    as_json: AsJson = False,
+    ledger: Ledger = None,
+) -> None:
     """Stop a run, and ask the provider to stop its jobs."""
     with open_lab(ledger) as lab:
-        stopped = Outputs(as_json).present(lambda: lab.cancel(run))
-        if stopped.status != "cancelled":
+        stopped = Outputs(as_json).present(lambda: lab.cancel(run, abandon=abandon))
+        if stopped.status != "cancelled" and not abandon:
             lab.observer.warn(f"run {stopped.id} had already ended as {stopped.status}.")
-    if any(job.status in ("queued", "running") for job in stopped.jobs):
+    if any(job.outstanding for job in stopped.jobs):
         raise typer.Exit(1)

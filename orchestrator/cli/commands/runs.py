@@ -1,6 +1,5 @@
 """qolor runs."""
 
-from datetime import date, datetime
 from typing import Annotated, Literal
 
 import typer
@@ -11,7 +10,6 @@ from orchestrator.cli.shell import open_lab
 from orchestrator.cli.terminal import show, show_json
 from orchestrator.reports.spreadsheet import as_csv
 from orchestrator.reports.wording import moment, share
-from problems.errors import InputError
 
 PAGE = 50
 RunStatus = Literal["waiting", "running", "completed", "failed", "cancelled"]
@@ -47,7 +45,7 @@ def runs(
             limit=limit,
             offset=((page or 1) - 1) * (limit or 0),
             backend=backend, method=method, status=status, tag=tag, graph=graph, sweep=sweep,
-            since=_bound(since), until=_bound(until), simulated=simulated,
+            since=since, until=until, simulated=simulated,
         )  # fmt: skip
     if as_json:
         show_json(listed)
@@ -81,12 +79,3 @@ def runs(
 
 def _device(run: dict[str, str]) -> str | None:
     return run["device"] and run["device"] + (" (simulated)" if run["simulated"] else "")
-
-
-def _bound(text: str | None) -> date | None:
-    if text is None:
-        return None
-    try:
-        return date.fromisoformat(text) if len(text) <= len("2026-01-31") else datetime.fromisoformat(text)
-    except ValueError:
-        raise InputError(f"{text!r} is not a date.\nWrite it as 2026-01-31, or 2026-01-31T14:30.") from None

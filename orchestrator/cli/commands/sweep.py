@@ -15,6 +15,7 @@ from orchestrator.cli.terminal import report_error, show, show_json
 from orchestrator.reports.wording import counted, share
 
 _AXES = ("graph", "k", "method", "encoding", "backend", "simulated")
+_STOPPED = dict.fromkeys(("missing", "running", "waiting"), "not finished; run the sweep again")
 
 
 @run_flags("The run", "Spending", omit=("method", "encoding", "backend", "seed", "penalty"))
@@ -28,7 +29,8 @@ def sweep(
         str | None, typer.Option(metavar="[ADDRESS]", help="Run on Ray: a cluster, or this machine.")
     ] = None,
     retry_failed: Annotated[
-        bool, typer.Option("--retry-failed", help="Give each failed cell a new run.")
+        bool,
+        typer.Option("--retry-failed", help="Run anew each cell that failed, was cancelled or fell back."),
     ] = False,
     detach: Detach = False,
     as_json: AsJson = False,
@@ -48,7 +50,7 @@ def sweep(
         lab.observer.warn(f"{counted(cells, 'cell')} ran on a local simulator instead: {reason}")
     expected = ("completed", "waiting") if detach else ("completed",)
     troubles = Counter(
-        cell["error"] or cell["status"]
+        cell["error"] or _STOPPED.get(cell["status"], cell["status"])
         for cell in result.cells
         if cell["error"] or cell["status"] not in expected
     )

@@ -116,6 +116,8 @@ def test_inspect(qolor):
         ("run queens:n=6 --method qaoa", "qubits"),
         ("run petersen --out nowhere/c.csv", "no folder"),
         ("run petersen --plot graph.bmp", ".png"),
+        ("run petersen --out ~nobody-here/c.csv", "no folder"),
+        ("run petersen --out " + "x" * 300, "too long"),
         ("show abc", "no run"),
         ("runs --since yesterday", "not a date"),
         ("submit broken.col", "broken.col"),

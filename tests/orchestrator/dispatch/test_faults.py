@@ -137,3 +137,44 @@ def test_shots_over_the_limit_are_split_and_merged(braket, qolor):
     assert sorted(job.shots for job in braket.jobs) == [10_000, 10_001]
     assert run["shots"] == run["metrics"]["sampled_shots"] == 20_001
     assert balanced(braket)
+
+
+def two_jobs_out(braket, qolor):
+    braket.hold = True
+    qolor(*order(braket, shots=20_001), *CAPS, "--detach")
+
+
+def test_a_send_that_is_blocked_does_not_hold_up_a_paid_result(braket, qolor, monkeypatch):
+    monkeypatch.setenv("QOLOR_RETRIES", "0")
+    braket.inject("submit", Fault(), Fault(status=429), Fault(status=429))
+    qolor(*order(braket, shots=20_001), *CAPS)
+    braket.jobs[0].state = "completed"
+    assert qolor("resume", "last").code == 1
+    assert [job.status for job in ledger_jobs()] == ["completed", "prepared"]
+
+
+def test_one_unreadable_result_does_not_hold_up_the_next(braket, qolor, monkeypatch):
+    two_jobs_out(braket, qolor)
+    monkeypatch.setenv("QOLOR_RETRIES", "0")
+    for job in braket.jobs:
+        job.state = "completed"
+    braket.inject("fetch", Fault(truncate=True), Fault(), Fault(truncate=True))
+    assert qolor("resume", "last").code == 1
+    assert [job.status for job in ledger_jobs()] == ["queued", "completed"]
+
+
+def test_a_forgotten_job_stops_no_cancellation_and_can_be_abandoned(braket, qolor):
+    two_jobs_out(braket, qolor)
+    del braket.jobs[0]
+    assert qolor("cancel", "last").code == 1
+    assert braket.jobs[0].state == "cancelled"
+    assert qolor("cancel", "last", "--abandon").code == 0
+    assert qolor("resume", "--json").json == []
+    assert qolor("usage", "--json").json[0]["cost_usd"] == pytest.approx(2 * 0.30 + 20_001 * 0.00145)
+
+
+def test_a_cancellation_that_crosses_a_submission_still_stops_the_job(braket, qolor, lab):
+    braket.hold, braket.hidden_searches = True, 10**6
+    braket.inject("submit", Fault(call=lambda: lab.cancel("last")))
+    assert qolor(*order(braket), *CAPS, "--detach").json["status"] == "cancelled"
+    assert braket.jobs[0].state == "cancelled"

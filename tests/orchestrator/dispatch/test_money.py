@@ -1,9 +1,11 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from backends.contract import Device, Price
 from orchestrator import Observer, Orchestrator, RunError
+from orchestrator.dispatch.line import Line
 from orchestrator.dispatch.prices import cost, price_of
 from orchestrator.dispatch.quotes import split_shots
 from orchestrator.settings import Settings
@@ -93,6 +95,23 @@ def test_a_comparison_shares_one_cap(braket, paw, lab):
     runs = lab.compare(paw, backends=[braket.backend] * 2, shots=200, train="none", max_cost=1)
     assert [run.status for run in runs] == ["completed", "failed"]
     assert len(braket.jobs) == 1
+
+
+def test_jobs_are_priced_afresh_and_not_from_the_stored_description(braket, qolor, monkeypatch):
+    patiently = Line.patiently
+
+    def free_at_first(line, call):
+        answer = patiently(line, call)
+        if not isinstance(answer, Device):
+            return answer
+        seen.append(answer)
+        return replace(answer, price=Price(0, 0, 0)) if len(seen) <= 2 else answer
+
+    seen = []
+    monkeypatch.setattr(Line, "patiently", free_at_first)
+    assert "no cap covers it" in qolor(*order(braket)).err
+    assert qolor("show", "last", "--json").json["backend"]["device"] == seen[0].name
+    assert braket.jobs == []
 
 
 def test_a_rerun_does_not_inherit_leave_to_spend(braket, qolor, lab):

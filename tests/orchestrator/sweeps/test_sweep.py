@@ -8,6 +8,7 @@ import pytest
 
 from orchestrator import BudgetError, InputError
 from tests.clouds.books import PAW, balanced, ledger_jobs
+from tests.clouds.server import Fault
 from tests.processes import until
 
 TWO_HUNDRED = f"""
@@ -60,6 +61,24 @@ def test_the_estimate_comes_first_and_one_budget_binds_all_cells(plan, braket, l
         lab.sweep(plan(text + "[1, 2, 3]"), max_cost=1.5)
     assert len(braket.jobs) == 2
     assert balanced(braket)
+
+
+def test_cells_that_fell_back_are_sent_on_request_and_finished_ones_never_again(plan, braket, lab):
+    path = plan(
+        f'graphs = "paw.txt"\nbackends = "{braket.backend}"\nshots = 20\ntrain = "none"\nmax_cost = 5'
+    )
+    braket.online = False
+    assert lab.sweep(path).cells[0]["simulated"]
+    braket.online = True
+    assert not lab.sweep(path, retry_failed=True).cells[0]["simulated"]
+    lab.sweep(path, retry_failed=True, fallback="never")
+    assert len(braket.jobs) == 1
+
+
+def test_an_outage_is_not_estimated_as_free(plan, braket, qolor):
+    path = plan(f'graphs = "paw.txt"\nbackends = "{braket.backend}"\nmax_cost = 5')
+    braket.inject("other", *[Fault(status=503)] * 7)
+    assert (qolor("sweep", path).code, qolor("runs", "--json").json) == (1, [])
 
 
 @pytest.mark.parametrize(
@@ -119,6 +138,8 @@ def test_a_killed_ray_worker_loses_no_cell(plan, postgres, monkeypatch, request)
         process: " ".join(process.cmdline()) for process in family if process.status() != psutil.STATUS_ZOMBIE
     }
     assert not any(f"dashboard{os.sep}dashboard.py" in command for command in commands.values())
-    next(process for process, command in commands.items() if command.startswith("ray::")).kill()
+    next(
+        process for process, command in commands.items() if command.startswith(("ray::run_cell", "ray::IDLE"))
+    ).kill()
     assert sweep.wait(400) == 0
     assert_two_hundred_whole(lab)
