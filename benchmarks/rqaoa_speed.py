@@ -21,10 +21,10 @@ def time_runs(lab: Orchestrator) -> None:
     rows, seconds = [], {}
     for spec, colors in RUNS.items():
         run = partial(lab.run, Problem.from_file(spec, colors), method="rqaoa", seed=1)
-        seconds[spec] = best_time(run, repeats=1)
+        seconds[spec] = best_time(run, repeats=2)
         # With no drift allowed, every round evaluates every coupling.
         with patch("orchestrator.methods.rqaoa.landscape._MOST_DRIFT", 1):
-            rows.append([f"`{spec}`", colors, f"{seconds[spec]:.2f}", f"{best_time(run, repeats=1):.2f}"])
+            rows.append([f"`{spec}`", colors, f"{seconds[spec]:.2f}", f"{best_time(run, repeats=2):.2f}"])
     publish(
         "rqaoa-speed",
         table(["Graph", "k", "Run, s", "Recomputing every coupling, s"], rows),
