@@ -83,7 +83,7 @@ def _conflicts(problem: Problem, coloring: Coloring) -> int:
 def _notes(problem: Problem, coloring: Coloring) -> tuple[str, ...]:
     notes = [
         "Classical steps cut the blocks, joined their samples and chose the colors on offer in feedback. "
-        "On small blocks random samples do about as well, so the device's share shows no quantum advantage."
+        "With small blocks and many shots, random bits do about as well: this shows no quantum advantage."
     ]
     if _conflicts(problem, coloring):
         notes.append("Conflicts remain, which proves nothing: try a higher --feedback-jobs or --max-qubits.")

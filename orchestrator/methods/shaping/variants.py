@@ -1,4 +1,4 @@
-"""Calling a method on a part of the run's problem, or with another k, under the rules that a run keeps."""
+"""The rules that a run keeps, applied to a part of its problem or to another k."""
 
 from typing import get_args
 
@@ -17,6 +17,8 @@ def obstacle(method: Method, problem: Problem, context: Context) -> str | None:
         needs = method.needs(problem, context.options, list(context.device.limits))
     except InputError as error:
         return str(error).partition("\n")[0].rstrip(".")
+    except LookupError:  # the first k needed none
+        return "the run has no device"
     if needs is None or needs.met_by(context.device):
         return None
     return f"{needs.width} qubits are more than {context.device.name} takes"
