@@ -13,7 +13,7 @@ from benchmarks.annealing_cases import NAMES, connected_gnp
 from orchestrator import InputError, Orchestrator, Problem, Run, RunError
 from problems.exact import decide
 
-GRAPHS, SHOTS = 36, 128
+GRAPHS, VOLUME_STEP, SHOTS = 20, 3, 128
 PAPER_VOLUME = 40.96
 STYLES = {"chimera": ("#D55E00", "o"), "pegasus": ("#0072B2", "s"), "zephyr": ("#009E73", "^")}
 """Okabe and Ito's colors, with a marker each."""
@@ -32,16 +32,16 @@ class Case:
 
 
 def draw_problems() -> list[tuple[float, Problem]]:
-    """Colorable graphs from the paper's ranges, one with each volume from 4 up, in steps of 2."""
+    """Colorable graphs from the paper's ranges, one in each step of volume."""
     rng, problems = np.random.default_rng(1), []
     while len(problems) < GRAPHS:
         n, k, p = int(rng.integers(3, 41)), int(rng.integers(3, 9)), int(rng.integers(2, 33)) / 100
         # Under a mean degree of 1.5, a connected draw is too rare to wait for.
-        if math.floor(p * n * k / 2) == len(problems) + 2 and p * n >= max(1.5, math.log(n) - 1):
+        if p * n * k // VOLUME_STEP == len(problems) + 1 and p * n >= max(1.5, math.log(n) - 1):
             problem = Problem(connected_gnp(n, p, 200 + len(problems)), k)
             if decide(problem, math.inf).verdict == "colorable":
                 problems.append((p, problem))
-    return problems
+    return [*problems, (0.32, Problem(connected_gnp(16, 0.32, 200 + GRAPHS), 8))]  # at `PAPER_VOLUME`
 
 
 def study(lab: Orchestrator, p: float, problem: Problem) -> Case:

@@ -84,16 +84,16 @@ def _search(
     found = candidates(source, groups, graph, budget)
     best = min(found, key=lambda each: badness(np.array([len(chain) for chain in each[1]])), default=None)
     if best is None:
-        raise TooLarge(f"{_sizes(source, graph)}: {_failure(budget, options)}.")
+        raise TooLarge(f"{_sizes(source, graph)}: {_failure(budget, graph, options)}.")
     chains = [sorted(graph.qubits[chain].tolist()) for chain in best[1]]
     if fault := fault_in(chains, source, graph):
         raise Unsupported(f"the {best[0]} embedding is faulty: {fault}.\nTry another --embedding-seed.")
     return Embedding(chains, best[0], timed_out=budget.timed_out)
 
 
-def _failure(budget: Budget, options: AnnealerOptions) -> str:
-    if budget.overflow:
-        return f"even while they overlap, its chains take {budget.overflow:,} qubits.\nTry {_SMALLER}"
+def _failure(budget: Budget, graph: WorkingGraph, options: AnnealerOptions) -> str:
+    if budget.demand > len(graph.qubits):
+        return f"even while they overlap, its chains take {budget.demand:,} qubits.\nTry {_SMALLER}"
     if budget.timed_out:
         return (
             f"the search timed out after {options.embedding_seconds:g} s.\n"

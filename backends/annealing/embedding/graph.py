@@ -47,8 +47,8 @@ class Budget:
     deadline: float
     """On the clock of `time.monotonic`."""
     timed_out: bool = False
-    overflow: int = 0
-    """If routing was given up because even overlapping chains outgrew the device, their total length."""
+    demand: int = 0
+    """The total length of the chains when a routing last stood with no embedding, overlaps included."""
 
     def expired(self) -> bool:
         self.timed_out = time.monotonic() >= self.deadline

@@ -56,13 +56,11 @@ def negotiate(
         legal = not contested.any() and board.finished()
         price *= _RELAX if legal else _RAISE
         if legal and (best is None or badness(lengths) < best):
-            best, improved = badness(lengths), round_
+            best, improved, budget.demand = badness(lengths), round_, 0
             yield board.minor()
         if best is None:
-            if lengths.sum() > target.size * (1 if round_ >= 4 else 2):
-                budget.overflow = int(lengths.sum())
-                return
-            if board.work > 4 * scale * _WORK:
+            budget.demand = int(lengths.sum())
+            if budget.demand > target.size * (1 if round_ >= 4 else 2) or board.work > 4 * scale * _WORK:
                 return
         elif best[0] == 1 or round_ - improved >= patience or board.work > scale * _WORK:
             return

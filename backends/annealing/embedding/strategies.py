@@ -43,14 +43,15 @@ def candidates(
     for _ in range(math.ceil(budget.effort)):
         if geometry:
             yield from run("lift", _lift(source, groups, target, geometry, budget))
-        budget.overflow = 0
+        budget.demand = 0
         yield from run("routed", _routed(source, target, points, budget), shorten=False)
-        if budget.overflow:
+        if budget.demand > target.size:
             break
     thorough = budget.effort >= _THOROUGH
     if geometry and not dense and (thorough or not found):
         yield from run("clique", _clique(source, graph, geometry, budget))
-    if not budget.overflow and (thorough or not found):
+    # It needs more room than the router does, and on a crowded chip takes minutes to fail.
+    if budget.demand <= target.size * (1 if thorough else 0.5) and (thorough or not found):
         yield from run("minorminer", _minorminer(source, target, budget))
 
 
