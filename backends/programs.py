@@ -85,6 +85,8 @@ class Qubo:
     cost: Cost
     groups: tuple[Register, ...] = ()
     """Bits that belong together, a hint for embedding: the i-th bits of two groups are often coupled."""
+    gauge: int = 0
+    """Which spin-reversal transform to apply, where the options ask for any."""
     kind: Literal["qubo"] = "qubo"
 
     @property

@@ -85,15 +85,11 @@ def _check_quadratic(encoding: Encoding) -> None:
 
 
 def _sample(qubo: Qubo, context: Context) -> list[Reading]:
-    gauges, terms = context.options.spin_reversals, qubo.cost.products
+    gauges = context.options.spin_reversals
     # With no qubits to reverse, as on a hybrid solver, more jobs would only cost more.
     if gauges < 2 or context.device.topology == "all-to-all":
         return [context.sample("anneal", qubo)]
-    # A backend draws the gauge from the program's text, so each rotation of the terms gets its own.
-    programs = {
-        f"anneal-gauge-{i}": replace(qubo, cost=replace(qubo.cost, products=terms[i:] + terms[:i]))
-        for i in range(gauges)
-    }
+    programs = {f"anneal-gauge-{gauge}": replace(qubo, gauge=gauge) for gauge in range(gauges)}
     return list(context.sample_all(programs, context.options.shots // gauges).values())
 
 
