@@ -22,7 +22,7 @@ from orchestrator.options import RunOptions
 from orchestrator.settings import LabSettings
 from problems.problem import Problem
 
-_PACKAGES = ("qolor", "numpy", "scipy", "numba", "networkx", "gcol", "python-sat", "scs")
+_PACKAGES = ("qolor", "numpy", "scipy", "numba", "networkx", "gcol", "python-sat")
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,11 @@ def record_run(
 ) -> None:
     if options.seed is None:
         options = options.model_copy(update={"seed": secrets.randbelow(2**31)})
+    if isinstance(options.embedding, str):  # a resume or a rerun must not depend on the file
+        from backends.annealing.files import load_chains
+
+        with line.translated():
+            options = options.model_copy(update={"embedding": load_chains(options.embedding)})
     setup = {
         "options": options.model_dump(mode="json"),
         "settings": line.settings.model_dump(mode="json", include=set(LabSettings.model_fields) - {"ledger"}),

@@ -89,6 +89,13 @@ def test_a_misspelled_option_reaches_no_device(lab, paw):
     assert lab.runs() == []
 
 
+def test_a_users_embedding_is_kept_by_content(lab, paw):
+    Path("model.json").write_text(lab.compile(paw, backend="dwave:chimera").text)
+    run = lab.run(paw, backend="dwave:chimera", embedding="model.json", shots=20)
+    Path("model.json").unlink()
+    assert differences(run, lab.rerun(run)) == {}
+
+
 def test_own_circuit_and_qubo(lab):
     Path("own.qasm").write_text(
         'OPENQASM 3; include "stdgates.inc"; qubit[3] q; bit[3] c; x q[0]; c = measure q;'
