@@ -49,7 +49,7 @@ class Service:
         # A timeout or a conflict does not say that no job was made.
         if 400 <= status < 500 and status not in (408, 429) and not (sending and status == 409):
             return Refused(f"{said}.\nCheck the request and the account; trying again would not help.")
-        return _failed(said, in_doubt=sending and status != 429, retry_after=_retry_after(headers))
+        return _failed(said, in_doubt=sending and status != 429, retry_after=retry_after_seconds(headers))
 
     def unanswered(self, error: Exception, sending: bool, outer: BaseException | None) -> BackendError:
         """The error for no answer, or an unreadable one. `outer` was being handled before the call began."""
@@ -72,7 +72,7 @@ def _failed(cause: str, in_doubt: bool, retry_after: float | None = None) -> Bac
     return Transient(f"{cause}.\nTry again later.", retry_after)
 
 
-def _retry_after(headers: Mapping[str, str]) -> float | None:
+def retry_after_seconds(headers: Mapping[str, str]) -> float | None:
     """The header holds seconds or a date."""
     value = headers.get("retry-after", "")
     try:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from problems.problem import Problem
+from problems.problem import MAX_COLORS, Problem
 
 Coloring = NDArray[np.int64]
 """A color for each vertex position; or one such row per sample."""
@@ -35,6 +35,13 @@ def check(problem: Problem, coloring: ArrayLike) -> Verdict:
         misplaced=int(misplaced(problem, colors).sum()),
         colors=len(np.unique(colors[colors >= 0])),
     )
+
+
+def judge(problem: Problem, coloring: Coloring) -> Verdict:
+    """The verdict on a run's answer: where the user gave no k, it may use as many colors as it likes."""
+    if problem.requested_colors is None and problem.colors <= coloring.max() < MAX_COLORS:
+        problem = problem.with_colors(int(coloring.max()) + 1)
+    return check(problem, coloring)
 
 
 def conflicting(problem: Problem, colorings: Coloring) -> NDArray[np.bool_]:

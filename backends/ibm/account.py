@@ -23,7 +23,8 @@ from qiskit_ibm_runtime.api.client_parameters import ClientParameters
 from requests import PreparedRequest, RequestException, Response
 
 from backends.errors import CredentialsRejected, Refused, Unavailable, Unsupported
-from backends.ibm.transport import MALFORMED, HttpError, OneAttempt, harmless, rejected
+from backends.faults import MALFORMED
+from backends.ibm.transport import HttpError, OneAttempt, harmless, rejected
 
 _PRICINGS = ("free", "trial", "paygo", "paid", "subscription")
 _MAX_PAGES = 20

@@ -8,8 +8,8 @@ from qiskit_ibm_runtime.decoders.executor.decoder import ExecutorResultDecoder
 
 from backends.contract import Status, Submission
 from backends.errors import Transient
+from backends.faults import MALFORMED
 from backends.gates.isa import registers_in
-from backends.ibm.transport import MALFORMED
 from backends.samples import Samples
 
 _RAN_TOO_LONG = 1305

@@ -3,9 +3,6 @@
 import ssl
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
-from math import isfinite
 from typing import Any
 
 from requests import PreparedRequest, Response, Session
@@ -13,9 +10,7 @@ from requests.adapters import HTTPAdapter
 from urllib3.exceptions import ConnectTimeoutError
 
 from backends.errors import BackendError, CredentialsRejected, OutcomeUnknown, Refused, Transient
-
-MALFORMED = (AttributeError, LookupError, TypeError, ValueError)
-"""What reading a reply raises when it is not the document that was promised."""
+from backends.faults import MALFORMED, retry_after_seconds
 
 _CHECK_CREDENTIALS = "Check QISKIT_IBM_TOKEN and QISKIT_IBM_INSTANCE, or the saved account."
 
@@ -30,7 +25,7 @@ class HttpError(Exception):
     def __init__(self, cause: Response | OSError, secrets: Sequence[str]) -> None:
         if isinstance(cause, Response):
             self.status: int | None = cause.status_code
-            self.retry_after = _seconds(cause.headers.get("Retry-After"))
+            self.retry_after = retry_after_seconds(cause.headers)
             self.sent = True
             text = f"HTTP {cause.status_code} {_message(cause)}"
         else:
@@ -135,17 +130,3 @@ def _before_sending(error: OSError) -> bool:
     return any(
         isinstance(cause, ConnectTimeoutError | ssl.SSLCertVerificationError) for cause in _causes(error)
     )
-
-
-def _seconds(retry_after: str | None) -> float | None:
-    """Retry-After is a number of seconds or an HTTP date."""
-    if retry_after is None:
-        return None
-    try:
-        if retry_after[:1].isalpha():
-            wait = (parsedate_to_datetime(retry_after) - datetime.now(UTC)).total_seconds()
-        else:
-            wait = float(retry_after)
-    except (TypeError, ValueError):
-        return None
-    return max(wait, 0.0) if isfinite(wait) else None

@@ -16,12 +16,12 @@ from orchestrator.dispatch.jobs import Job, jobs_of, standing
 from orchestrator.dispatch.live import stored_steps
 from orchestrator.dispatch.readings import reading_of
 from orchestrator.dispatch.records import Recorded, recall, versions
-from orchestrator.dispatch.results import judge, solve
+from orchestrator.dispatch.results import solve
 from orchestrator.errors import LedgerError
 from orchestrator.ledger.history import Reader, digest_of
 from orchestrator.methods.contract import Reading
 from orchestrator.observer import Observer
-from problems.coloring import proper
+from problems.coloring import judge, proper
 from problems.encodings import encode
 from problems.problem import Problem
 

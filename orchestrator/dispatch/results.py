@@ -12,7 +12,7 @@ from orchestrator.dispatch.placement import Subject
 from orchestrator.ledger.packing import pack_json
 from orchestrator.methods.contract import Context, Outcome
 from orchestrator.methods.registry import load_method
-from problems.coloring import Coloring, Verdict, check
+from problems.coloring import judge
 from problems.problem import Problem
 
 _MOST_LISTED = 20
@@ -25,13 +25,6 @@ def solve(subject: Subject, method: str, context: Context) -> dict[str, Any]:
         result = _sampled(subject, context)
     # JSON has no NaN or infinity, and other programs read this.
     return json.loads(pack_json(result), parse_constant=lambda _: None)
-
-
-def judge(problem: Problem, coloring: Coloring) -> Verdict:
-    """Where the user gave no k, a coloring may use as many colors as it likes."""
-    if problem.requested_colors is None and coloring.max() >= problem.colors:
-        problem = problem.with_colors(int(coloring.max()) + 1)
-    return check(problem, coloring)
 
 
 def _colored(problem: Problem, outcome: Outcome) -> dict[str, Any]:

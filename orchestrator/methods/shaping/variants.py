@@ -4,9 +4,9 @@ from typing import get_args
 
 from backends.programs import Kind
 from orchestrator.methods.contract import Context, Method
-from problems.coloring import Coloring, check
+from problems.coloring import Coloring, judge
 from problems.errors import InputError
-from problems.problem import MAX_COLORS, Problem
+from problems.problem import Problem
 
 
 def obstacle(method: Method, problem: Problem, context: Context) -> str | None:
@@ -25,9 +25,4 @@ def obstacle(method: Method, problem: Problem, context: Context) -> str | None:
 
 
 def is_proper(problem: Problem, coloring: Coloring | None) -> bool:
-    """Whether a run would call it valid: where no k was asked for, any number of colors will do."""
-    if coloring is None:
-        return False
-    if problem.requested_colors is None and problem.colors <= coloring.max() < MAX_COLORS:
-        problem = problem.with_colors(int(coloring.max()) + 1)
-    return check(problem, coloring).valid
+    return coloring is not None and judge(problem, coloring).valid
