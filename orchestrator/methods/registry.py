@@ -30,7 +30,7 @@ def candidates(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> 
         return [options.method]
     if "qaoa" not in kinds:
         return ["anneal", "hierarchical"]
-    if "qubo" not in kinds or options.encoding == "binary":
+    if "qubo" not in kinds or options.encoding == "binary" or options.mixer == "xy":
         return ["qaoa", "hierarchical"]
     quick = encode(problem, options.encoding or "binary").num_bits <= QUICK_QAOA_QUBITS
     return ["qaoa"] * quick + ["anneal", "hierarchical"]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, PercentFormatter
 
 from orchestrator.reports.canvas import BLUE, GRAY, INK, ORANGE
@@ -99,16 +100,18 @@ def success_figure(runs: Sequence[Run]) -> Figure:
     figure = Figure((9.4, 1.1 + 0.42 * len(runs)))
     axes = figure.add_subplot(xscale="log", xlim=(floor, 1.5), ylim=(len(runs) - 0.5, -0.5))
     axes.set_xlabel("share of raw shots that are proper colorings (log scale)")
+    legend = {}
     for row, (run, (low, high)) in enumerate(zip(runs, intervals, strict=True)):
         axes.plot([max(low, floor), high], [row, row], color=BLUE, marker="|", markersize=9)
         for value, marker, color, label in (
             (run.success_probability, "o", BLUE, "measured, with 95% interval"),
             (run.random_baseline, "D", GRAY, "uniformly random bits"),
+            (run.metrics.get("random_coloring_baseline"), "s", ORANGE, "random colorings, where XY starts"),
         ):
             if value is not None:  # what lies off the axis points that way from its edge
                 symbol = marker if value >= floor else "<"
                 axes.plot(max(value, floor), row, symbol, color=color, clip_on=False, zorder=3)
-            axes.plot([], [], marker, color=color, label=None if row else label)
+                legend[label] = Line2D([], [], marker=marker, color=color, linestyle="")
     names = [
         f"{run.id[:8]}  {run.method}, {run.backend['device']}"
         + " (simulated)" * bool(run.backend["simulated"])
@@ -118,5 +121,5 @@ def success_figure(runs: Sequence[Run]) -> Figure:
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:g}%"))
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.grid(axis="x")
-    figure.legend(loc="outside upper right", ncols=2)
+    figure.legend(legend.values(), legend, loc="outside upper right", ncols=3)
     return figure

@@ -10,7 +10,13 @@ from orchestrator.run import Run
 from problems.problem import Problem
 
 # These are worded into the lines on success and source.
-_WORDED = {"proper_shots", "sampled_shots", "random_baseline_exact", "random_baseline_log10"}
+_WORDED = {
+    "proper_shots",
+    "sampled_shots",
+    "random_baseline_exact",
+    "random_baseline_log10",
+    "random_coloring_baseline",
+}
 _COMPARED = (
     "qubits",
     "two_qubit_gates",
@@ -79,7 +85,10 @@ def baseline(run: Run) -> str:
         text = share(run.random_baseline)
     else:
         return ABSENT
-    return f"{text} ({'exact' if run.metrics.get('random_baseline_exact', True) else 'estimate'})"
+    text += " (exact)" if run.metrics.get("random_baseline_exact", True) else " (estimate)"
+    # An XY mixer never leaves the colorings, so random bits alone would flatter it.
+    colorings = run.metrics.get("random_coloring_baseline")
+    return text if colorings is None else f"{text}; {share(colorings)} of random colorings"
 
 
 def cost(run: Run) -> str:
