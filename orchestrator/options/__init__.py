@@ -6,6 +6,7 @@ from backends.options import BackendOptions, ConnectionOptions
 from backends.options.annealing import AnnealerOptions
 from backends.options.gates import GateOptions
 from orchestrator.options.anneal import AnnealOptions
+from orchestrator.options.classical import ClassicalOptions
 from orchestrator.options.general import GeneralOptions, SpendingOptions
 from orchestrator.options.hierarchical import HierarchicalOptions
 from orchestrator.options.qaoa import QaoaOptions
@@ -25,6 +26,7 @@ class RunOptions(
     RqaoaOptions,
     QflOptions,
     ZenoOptions,
+    ClassicalOptions,
     BackendOptions,
 ):
     """The options of one run. An unknown name is an error, so a typo never reaches a paid device."""
@@ -41,5 +43,6 @@ GROUPS: dict[str, list[type[BaseModel]]] = {
     "RQAOA and SDP": [RqaoaOptions],
     "Feasibility labeling": [QflOptions],
     "Measurement-based": [ZenoOptions],
+    "Classical": [ClassicalOptions],
 }
 """The same options under the headings of --help and settings.toml."""
