@@ -1,0 +1,46 @@
+"""The main job from a cold start: the Grötzsch graph with 4 colors, on each provider's dry run."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+
+from benchmarks import harness
+from orchestrator.reports.wording import share
+
+
+def main() -> None:
+    os.chdir(harness.SCRATCH)
+    graph = harness.DOCS.parent / "examples" / "grotzsch.col"
+    rows, met = [], True
+    for backend in ("ibm", "dwave", "braket", "local"):
+        command = ["run", str(graph), "-k", "4", "--backend", backend, "--dry-run", "--seed", "1", "--json"]
+        began = time.perf_counter()
+        reply = subprocess.run(
+            [sys.executable, "-m", "orchestrator", *command], check=True, capture_output=True
+        )
+        seconds, run = time.perf_counter() - began, json.loads(reply.stdout)
+        odds = map(share, (run["success_probability"], run["random_baseline"]))
+        rows.append(
+            [
+                backend,
+                run["backend"]["device"],
+                run["method"],
+                run["metrics"]["qubits"],
+                *odds,
+                f"{seconds:.1f} s",
+            ]
+        )
+        met &= run["valid"] and seconds <= 60
+    harness.publish(
+        "dry-runs",
+        harness.table(
+            ["backend", "simulated device", "method", "qubits", "proper shots", "at random", "time"], rows
+        ),
+        harness.target("a proper coloring on each, within a minute", met),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,75 @@
+"""A ledger of 100,000 jobs beside one of 100: the time to list and show, and the memory to audit."""
+
+import os
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+from unittest.mock import patch
+
+from benchmarks import harness
+from orchestrator import Orchestrator, Problem
+from tests import coins
+
+SMALL, LARGE = 100, 100_000
+JOBS_PER_RUN, SHOTS_PER_JOB = 50, 300
+REPEATS = 7
+
+
+def fill(jobs: int) -> Path:
+    """Real runs on a backend of fair coins, so that no two jobs share their samples."""
+    path, problem = harness.SCRATCH / f"{jobs}.db", Problem.from_file("cycle:n=5", 3)
+    with patch("backends.registry._registered", lambda: coins.REGISTERED), Orchestrator(path) as lab:
+        for seed in range(jobs // JOBS_PER_RUN):
+            lab.run(problem, backend="coins", shots=JOBS_PER_RUN * SHOTS_PER_JOB, seed=seed, tag="scale")
+    return path
+
+
+def qolor(ledger: Path, *arguments: str) -> tuple[float, float]:
+    """Seconds and peak megabytes of one command, in a new process."""
+    began = time.perf_counter()
+    command = [sys.executable, "-m", "orchestrator", *arguments, "--ledger", str(ledger)]
+    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, used = os.wait4(child.pid, 0)
+    if status:
+        raise SystemExit(f"{command} failed")
+    return time.perf_counter() - began, used.ru_maxrss / 1024
+
+
+def main() -> None:
+    os.chdir(harness.SCRATCH)
+    ledgers = fill(SMALL), fill(LARGE)
+    rows, targets = [], []
+    for command in (["runs"], ["show", "last"]):
+        rounds = [[qolor(ledger, *command)[0] for ledger in ledgers] for _ in range(REPEATS)]
+        small, large = map(min, zip(*rounds, strict=True))
+        rows.append([f"`qolor {' '.join(command)}`", f"{small:.2f} s", f"{large:.2f} s"])
+        targets.append(
+            harness.target(
+                f"`{command[0]}` takes at most 1.5 times as long ({large / small:.2f})", large <= 1.5 * small
+            )
+        )
+    for name, call in (
+        ("lab.runs(limit=50)", partial(Orchestrator.runs, limit=50)),
+        ("lab.show()", Orchestrator.show),
+    ):
+        times = []
+        for ledger in ledgers:
+            with Orchestrator(ledger) as lab:
+                times.append(f"{1000 * harness.best_time(partial(call, lab), REPEATS):.1f} ms")
+        rows.append([f"`{name}`", *times])
+    for command in (["verify"], ["export", "--out", "all.qolor"]):
+        measured = [qolor(ledger, *command) for ledger in ledgers]
+        rows.append(
+            [f"`qolor {command[0]}`", *(f"{seconds:.1f} s, {peak:.0f} MB" for seconds, peak in measured)]
+        )
+        targets.append(harness.target(f"`{command[0]}` stays within 500 MB", measured[1][1] <= 500))
+    rows.append(["file size", *(f"{ledger.stat().st_size / 1e6:,.1f} MB" for ledger in ledgers)])
+    harness.publish(
+        "ledger", harness.table(["", f"{SMALL:,} jobs", f"{LARGE:,} jobs"], rows), "\n".join(targets)
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,41 @@
+"""The same sweep of CPU-bound cells on one worker and on two, as processes and on Ray."""
+
+import os
+import subprocess
+import sys
+from functools import partial
+from importlib.util import find_spec
+
+from benchmarks import harness
+
+PLAN = f"""
+graphs = "gnp:n=60,p=0.15,seed=1"
+k = 5
+methods = "anneal"
+seeds = {list(range(24))}
+"""
+
+
+def sweep(crew: list[str], workers: int) -> None:
+    ledger = f"{len(crew)}-{workers}.db"
+    command = ["sweep", "plan.toml", *crew, "--workers", str(workers), "--ledger", ledger]
+    subprocess.run([sys.executable, "-m", "orchestrator", *command], check=True, capture_output=True)
+
+
+def main() -> None:
+    os.chdir(harness.SCRATCH)
+    # One thread to a cell, or a lone worker would use both cores itself.
+    os.environ.update(NUMBA_NUM_THREADS="1", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    (harness.SCRATCH / "plan.toml").write_text(PLAN)
+    rows, targets = [], []
+    for name, crew in {"processes": [], **({"Ray": ["--ray"]} if find_spec("ray") else {})}.items():
+        one, two = (harness.best_time(partial(sweep, crew, workers), repeats=1) for workers in (1, 2))
+        rows.append([name, f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}"])
+        targets.append(
+            harness.target(f"two workers are at least 1.6 times as fast as one ({name})", one >= 1.6 * two)
+        )
+    harness.publish("sweep", harness.table(["workers", "one", "two", "speed-up"], rows), "\n".join(targets))
+
+
+if __name__ == "__main__":
+    main()
