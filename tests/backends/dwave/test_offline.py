@@ -15,7 +15,7 @@ from backends.options import BackendOptions
 OPTIONS = BackendOptions()
 
 
-@pytest.mark.parametrize("layout", {*TOPOLOGIES.values(), *SOLVERS.values()}, ids=str)
+@pytest.mark.parametrize("layout", sorted({*TOPOLOGIES.values(), *SOLVERS.values()}, key=str), ids=str)
 def test_a_layout_has_the_qubits_that_it_claims(layout):
     assert len(ideal_graph(layout.topology, layout.topology, layout.shape).qubits) == layout.qubits
 
