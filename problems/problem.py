@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     import networkx as nx
 
 MAX_COLORS = 10_000
-_WEIGHT_RANGE = 1e30  # so that squares and sums of weights neither overflow nor vanish
 
 
 class Problem:
@@ -270,10 +270,10 @@ def _simplify(
     if loops := len(pairs) - int(proper.sum()):
         notes.append(f"dropped {loops:,} self-loop{'s' * (loops > 1)}")
     low, high, values = low[proper], high[proper], values[proper]
-    if len(bad := np.flatnonzero(~((values >= 1 / _WEIGHT_RANGE) & (values <= _WEIGHT_RANGE)))):
+    if len(bad := np.flatnonzero(~((values > 0) & (values < math.inf)))):
         raise InputError(
             f"the edge {nodes[low[bad[0]]]!r} - {nodes[high[bad[0]]]!r} has weight {values[bad[0]]:g}.\n"
-            "A weight is the price of a conflict: make it positive, from 1e-30 to 1e30, or ignore weights."
+            "A weight is the price of a conflict: make it positive and finite, or ignore weights."
         )
     _, first = np.unique(low * len(nodes) + high, return_index=True)
     if repeats := len(low) - len(first):

@@ -84,7 +84,8 @@ def test_a_penalty_that_was_given_is_not_trained():
 def test_the_unit_of_the_weights_does_not_matter():
     weights = np.array([1, 2, 1, 3, 1, 2])
     results = [
-        train(Problem.from_edges(range(5), KITE.edges, 3, weights=unit * weights)) for unit in (1, 1e-9, 1e20)
+        train(Problem.from_edges(range(5), KITE.edges, 3, weights=unit * weights))
+        for unit in (1, 1e-9, 1e200)
     ]
     assert [each.probability for each in results] == pytest.approx([results[0].probability] * 3, abs=1e-6)
     assert np.multiply(results[1].gammas, 1e-9) == pytest.approx(results[0].gammas, rel=1e-4)
