@@ -31,6 +31,7 @@ from problems.problem import Problem
 
 MOST_DATA_QUBITS = 10
 MOST_GATE_STEPS = 100
+MOST_JOBS_IN_A_ROW = 500
 _QUDIT_STEPS, _GATE_STEPS = 1000, 4
 _MOST_COUNTED = 200  # vertices and edges together; the indicators take one count for each edge
 
@@ -62,25 +63,25 @@ def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs
             f"the gate-level reset takes 1 to {MOST_GATE_STEPS} steps, not {asked}.\n"
             f"Change --zeno-steps, or try {instead}."
         )
+    if (jobs := _schedule(problem, options)[1].trials // options.zeno_shots) > MOST_JOBS_IN_A_ROW:
+        raise InputError(
+            f"zeno could send {jobs:,} jobs in a row in vain; the limit is {MOST_JOBS_IN_A_ROW}.\n"
+            f"Lower --zeno-trials, raise --zeno-shots or --zeno-angle, or try {instead}."
+        )
     return Needs("circuit", data + ANCILLAS, dynamic=True)
 
 
 def solve(problem: Problem, context: Context) -> Outcome:
     options, gates = context.options, _uses_gates(context.options)
-    steps = (_GATE_STEPS if gates else _QUDIT_STEPS) if options.zeno_steps is None else options.zeno_steps
-    dynamics = Dynamics.of(assignments(problem), steps, options.zeno_angle)
-    limit = patience(
-        dynamics,
-        len(problem.edges),
-        fewest_colorings(problem),
-        options.zeno_error,
-        options.zeno_trials,
-        batch=options.zeno_shots if gates else 1,
-    )
+    dynamics, limit = _schedule(problem, options)
     run, metrics, notes = (_run_jobs if gates else _simulate)(problem, context, dynamics, limit)
 
     conflicts, further = run["conflicts_per_round"], run["further"]
-    metrics |= {"zeno_steps": steps, "zeno_angle": round(dynamics.zeta, 6), "trial_limit": limit.trials}
+    metrics |= {
+        "zeno_steps": dynamics.steps,
+        "zeno_angle": round(dynamics.zeta, 6),
+        "trial_limit": limit.trials,
+    }
     metrics |= {"trials": run["trials"], "leaks": run["leaks"]}
     details = {"conflicts_per_round": conflicts}
     if conflicts[-1]:
@@ -105,6 +106,20 @@ def solve(problem: Problem, context: Context) -> Outcome:
         metrics=metrics,
         details=details,
         notes=tuple(notes),
+    )
+
+
+def _schedule(problem: Problem, options: RunOptions) -> tuple[Dynamics, Patience]:
+    gates = _uses_gates(options)
+    steps = (_GATE_STEPS if gates else _QUDIT_STEPS) if options.zeno_steps is None else options.zeno_steps
+    dynamics = Dynamics.of(assignments(problem), steps, options.zeno_angle)
+    return dynamics, patience(
+        dynamics,
+        len(problem.edges),
+        fewest_colorings(problem),
+        options.zeno_error,
+        options.zeno_trials,
+        batch=options.zeno_shots if gates else 1,
     )
 
 

@@ -115,3 +115,9 @@ def test_noise_that_breaks_an_edge_without_a_flag_is_a_leak(lab, monkeypatch):
     run = lab.run(K4, method="zeno", zeno_reset="gates", seed=1)
     assert run.metrics["leaks"] > run.metrics["trials"] / 2
     assert (run.conflicts, set(run.assignment)) == (1, {0, 1, 2})
+
+
+def test_the_gate_level_reset_refuses_an_endless_row_of_jobs(lab):
+    with pytest.raises(InputError, match="jobs in a row"):
+        lab.run(Problem(nx.path_graph(4), 2), method="zeno", zeno_reset="gates", zeno_angle=0.001)
+    assert lab.compile(Problem(nx.path_graph(10), 2), method="zeno", zeno_reset="gates").quotes
