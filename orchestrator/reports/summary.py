@@ -158,8 +158,12 @@ def _column(run: Run) -> dict[str, str]:
 def _source(run: Run) -> str | None:
     if run.assignment is None:
         return None
-    if run.source == "repair" and (repaired := run.metrics.get("repaired_vertices")):
-        return f"repair: classical fixes to {counted(repaired, 'vertex', 'vertices')} after sampling"
+    touched = {"repaired_vertices": "changed", "peeled_vertices": "colored"}
+    counts = [(run.metrics.get(name), verb) for name, verb in touched.items()]
+    if run.source == "repair" and (
+        parts := [f"{counted(n, 'vertex', 'vertices')} {verb}" for n, verb in counts if n]
+    ):
+        return f"repair: {' and '.join(parts)} classically after sampling"
     return run.source
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from backends.contract import Needs
+from backends.errors import TooLarge
 from backends.programs import Kind
 from orchestrator.methods.contract import Context, Method, Outcome
 from orchestrator.methods.shaping.figures import annotated
@@ -78,6 +79,7 @@ class _Search:
     """Why fewer than `lower` colors cannot do."""
     best: Outcome | None = None
     fewest: int = 0
+    best_k: int = 0
     last: Outcome | None = None
     attempts: list[dict[str, Any]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -92,16 +94,17 @@ class _Search:
         """Run the method with k colors, and tell whether it could be run."""
         variant, context = self.problem.with_colors(k), self.context.scoped(f"k-{k}")
         # The run itself has vetted the first attempt.
-        if self.attempts and (reason := obstacle(self.method, variant, context)):
-            self.notes.append(f"k={k} was not tried: {reason}.")
+        outcome = self._try(variant, context) if self.attempts else self.method.solve(variant, context)
+        if isinstance(outcome, str):
+            self.notes.append(f"k={k} was not tried: {outcome}.")
             self.failed = max(self.failed, k)
             return False
-        self.last = outcome = self.method.solve(variant, context)
+        self.last = outcome
         used = None
         if outcome.coloring is not None and is_proper(self.problem, outcome.coloring):
             used = self._count(outcome.coloring)
             if self.best is None or used < self.fewest:
-                self.best, self.fewest = outcome, used
+                self.best, self.fewest, self.best_k = outcome, used, k
         self.attempts.append({"k": k, "colors": used})
         if used is None or used > k:
             # A method that overruns k would overrun any k up to its own count.
@@ -111,6 +114,21 @@ class _Search:
         if outcome.metrics.get("timed_out"):
             self.notes.append(f"The attempt with {k} colors timed out.")
         return True
+
+    def _try(self, variant: Problem, context: Context) -> Outcome | str:
+        """The method's outcome, or why it does not fit. An embedder's refusal is stored, for a replay."""
+        outcomes: list[Outcome] = []
+
+        def refusal() -> str | None:
+            try:
+                outcomes.append(self.method.solve(variant, context))
+            except TooLarge as error:
+                return str(error).partition("\n")[0].rstrip(".")
+            return None
+
+        if reason := obstacle(self.method, variant, context) or context.step("refusal", refusal):
+            return reason
+        return outcomes[0] if outcomes else self.method.solve(variant, context)
 
     def _count(self, coloring: Coloring) -> int:
         """Color lists tie colors to their numbers, so there the highest in use counts."""
@@ -132,6 +150,8 @@ class _Search:
         metrics = {"lower_bound": self.lower, "proved_optimal": proved, "attempts": len(self.attempts)}
         if self.lower > (self.problem.requested_colors or MAX_COLORS):
             metrics["proved_impossible"] = True
+        if self.best and outcome.success_probability is not None and self.best_k != self.fewest:
+            self.notes.append(f"The odds are those of k={self.best_k}, not {self.fewest}.")
         outcome = replace(outcome, details=outcome.details | {"attempts": self.attempts})
         return annotated(outcome, metrics, *self.notes, verdict)
 

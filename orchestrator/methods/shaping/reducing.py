@@ -15,6 +15,8 @@ from problems.coloring import UNCOLORED
 from problems.problem import Problem
 from problems.reduction import Reduction, extend, reduce
 
+_CORE_ONLY = ("ratio_upper_bound", "sdp_value", "colorings_", "further_colorings")
+
 
 @dataclass(frozen=True)
 class Reduced:
@@ -51,8 +53,22 @@ class Reduced:
             f"The method saw {seen:,} of {problem.size:,} vertices, and the rest were peeled off. "
             f"Its own figures describe a core of {cores[shown].size:,}."
         )
-        joined = _joined(problem, reduction, outcomes, outcomes[shown])
+        joined = _joined(problem, reduction, outcomes, _of_a_core(outcomes[shown]))
         return annotated(joined, metrics | odds(outcomes[shown], "core"), note)
+
+
+def _of_a_core(outcome: Outcome) -> Outcome:
+    """Bounds, counts and further colorings hold for the core, and must not pass for the whole graph's."""
+    return replace(
+        outcome,
+        metrics={
+            f"core_{name}" if name.startswith(_CORE_ONLY) else name: v for name, v in outcome.metrics.items()
+        },
+        details={
+            f"core_{name}" if name.startswith(_CORE_ONLY) else name: v for name, v in outcome.details.items()
+        },
+        notes=tuple(f"On the core: {note}" for note in outcome.notes),
+    )
 
 
 def _joined(problem: Problem, reduction: Reduction, outcomes: list[Outcome], shown: Outcome) -> Outcome:
@@ -71,4 +87,6 @@ def _joined(problem: Problem, reduction: Reduction, outcomes: list[Outcome], sho
     if repaired := sum(outcome.metrics.get("repaired_vertices", 0) for outcome in outcomes):
         joined = annotated(joined, {"repaired_vertices": repaired})
     sources = {outcome.source for outcome in outcomes}
-    return replace(joined, source=min(sources, key=("repair", "sample", "classical").index))
+    if sources == {"classical"} or (sources == {"sample"} and not reduction.peeled):
+        return replace(joined, source=shown.source)
+    return replace(joined, source="repair")

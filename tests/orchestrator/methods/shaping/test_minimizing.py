@@ -1,14 +1,19 @@
 from dataclasses import dataclass
 from itertools import count
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
 
+from backends.annealing import unembedded
 from backends.contract import Device, Needs
+from backends.errors import TooLarge
 from orchestrator import Problem
+from orchestrator.audit.derivation import _replay, _Stored
 from orchestrator.dispatch.context import RunContext
+from orchestrator.dispatch.records import recall
 from orchestrator.methods.contract import Outcome
 from orchestrator.methods.shaping import shaped
 from orchestrator.observer import Observer
@@ -33,7 +38,8 @@ class Clumsy:
 
 def minimized(method, problem, qubits=100):
     device = Device("toy", True, True, qubits, {"qaoa": qubits})
-    return shaped(method).solve(problem, RunContext(RunOptions(minimize=True), None, Observer(), device))
+    source = SimpleNamespace(step=lambda _, compute: compute())
+    return shaped(method).solve(problem, RunContext(RunOptions(minimize=True), source, Observer(), device))
 
 
 def tried(outcome):
@@ -101,3 +107,20 @@ def test_a_method_that_overruns_k_is_not_asked_again(lab):
     assert run.valid
     assert run.colors > problem.colors
     assert tried(run) == [problem.colors]
+
+
+def test_a_later_k_that_does_not_embed_is_skipped_and_the_audit_agrees(lab, monkeypatch):
+    compile_plain = unembedded.compile_plain
+
+    def only_the_first(qubo, options):
+        if qubo.width != 15:
+            raise TooLarge("no embedding was found.\nTry less.")
+        return compile_plain(qubo, options)
+
+    monkeypatch.setattr(unembedded, "compile_plain", only_the_first)
+    run = lab.run(Problem(nx.cycle_graph(5)), method="anneal", minimize=True, balance=True, shots=20, seed=1)
+    assert (run.valid, run.colors) == (True, 3)
+    assert "k=2 was not tried: no embedding was found." in run.notes
+    with lab._ledger.read() as reader:
+        stored = recall(reader, run.id)
+        assert list(_replay(stored, reader.document(stored.row.result), _Stored(reader, stored))) == []

@@ -21,7 +21,7 @@ def test_only_the_cores_are_sent(lab):
         Problem(with_tail(nx.wheel_graph(5), nx.petersen_graph()), 3), RunOptions(reduce=True), ["qubo"]
     ) == Needs("qubo", 30)
     run = lab.run(problem, **QUICK)
-    assert (run.valid, run.source, run.coloring["c"]) == (True, "sample", 2)
+    assert (run.valid, run.source, run.coloring["c"]) == (True, "repair", 2)
     assert sorted(each.bits.shape[1] for each in lab.samples(run).values()) == [15, 30]
     figures = [run.metrics[name] for name in ("cores", "core_vertices", "core_edges", "peeled_vertices")]
     assert figures == [2, 15, 23, 6]
@@ -55,3 +55,11 @@ def test_figures_of_the_coloring_describe_the_whole_graph(lab):
     assert run.metrics["device_vertices"] + run.metrics["repaired_vertices"] == 14
     assert run.metrics["device_share"] == run.metrics["device_vertices"] / 20
     assert run.details["decided_by"][14:] == ["peeled"] * 6
+
+
+def test_a_bound_for_the_core_does_not_pass_for_the_whole_graphs(lab):
+    graph = nx.lollipop_graph(4, 6)
+    run = lab.run(Problem(graph, 3), method="sdp", reduce=True, seed=1)
+    assert run.metrics["approximation_ratio"] > run.metrics["core_ratio_upper_bound"]
+    assert "ratio_upper_bound" not in run.metrics
+    assert all(note.startswith("On the core") for note in run.notes if "proves" in note)
