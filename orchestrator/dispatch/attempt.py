@@ -148,6 +148,8 @@ class Attempt:
             )
         if self.run.row.method == "auto":
             self.observer.inform(f"auto chose --method {placed.method}")
+        if self.run.options.repair and placed.method != "anneal":
+            self.observer.warn(f"--repair belongs to --method anneal, and does nothing in {placed.method}.")
         if placed.fallback_reason:
             self.observer.warn(
                 f"{placed.fallback_reason}; using a local simulator instead. This is not a hardware result."

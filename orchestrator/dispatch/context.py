@@ -38,6 +38,7 @@ class RunContext:
     observer: Observer
     described: Device | None
     prefix: str = ""
+    previewing: bool = False
 
     @property
     def device(self) -> Device:

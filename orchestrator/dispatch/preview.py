@@ -117,7 +117,9 @@ def preview(
             options if train or options.train == "device" else options.model_copy(update={"train": "none"})
         )
         try:
-            solve(subject, placed.method, RunContext(quick, _FirstRequest(), observer, device))
+            solve(
+                subject, placed.method, RunContext(quick, _FirstRequest(), observer, device, previewing=True)
+            )
         except _Asked as asked:
             price = price_of(line.name, device, line.settings.prices)
             with observer.progress(f"compiling for {device.name}", len(asked.programs)) as advance:

@@ -70,7 +70,7 @@ def _check_quadratic(encoding: Encoding) -> None:
     if encoding.name == "binary":
         raise InputError(
             "the binary encoding is not quadratic (an edge's term multiplies the bits of both its ends), "
-            "so an annealer cannot take it.\nUse --encoding one-hot or domain-wall."
+            "so an annealer cannot take it.\nUse --encoding one-hot, or domain-wall, which is binary for k=2."
         )
     widths = np.array([len(register) for register in encoding.registers])
     along_edges = int(widths[encoding.problem.edges].min(axis=1).sum())
@@ -133,6 +133,8 @@ def _notes(reading: Reading, samples: Samples, context: Context) -> tuple[str, .
         notes.append(
             "The time limit cut the embedding short; a higher --embedding-seconds may shorten chains."
         )
+    if context.options.chain_break == "energy" and reading.metrics.get("broken_shots"):
+        notes.append("Broken chains were read by lowering the energy, a classical aid to success.")
     if not samples.shots:
         notes.append("Every shot had a broken chain and was discarded; try a higher --chain-strength.")
     return tuple(notes)

@@ -76,6 +76,10 @@ class Context(Protocol):
     def device(self) -> Device:
         """The run's device as it was when the run began. A method whose `needs` is None has none."""
 
+    @property
+    def previewing(self) -> bool:
+        """The first programs are to be compiled and priced, and nothing will run."""
+
     def step(self, key: str, compute: Callable[[], T]) -> T:
         """Compute a JSON value once and store it. It always comes back as read from JSON."""
 

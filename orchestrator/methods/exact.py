@@ -8,6 +8,7 @@ import numpy as np
 from backends.programs import Kind
 from orchestrator.methods.contract import Context, Outcome
 from orchestrator.options import RunOptions
+from problems.coloring import check
 from problems.exact import check_size, decide
 from problems.greedy import dsatur
 from problems.problem import Problem
@@ -26,6 +27,9 @@ def solve(problem: Problem, context: Context) -> Outcome:
     metrics = {"proved_impossible": verdict == "impossible", "timed_out": verdict == "timed out"}
     if verdict == "colorable":
         return Outcome(np.array(decision["coloring"]), "classical", metrics=metrics)
+    attempt = repair(problem, dsatur(problem), context.rng("repair"))
+    if check(problem, attempt).valid:  # found after all, where the solver ran out of time
+        return Outcome(attempt, "classical", metrics=metrics | {"timed_out": False})
     if verdict == "impossible":
         proof = f"the graph has a clique of {clique}" if clique else "the SAT solver ruled out every coloring"
         note = f"Proved impossible with k={problem.colors}: {proof}."
@@ -34,7 +38,6 @@ def solve(problem: Problem, context: Context) -> Outcome:
             f"Timed out after {seconds:g} s with k={problem.colors}, which is neither found nor ruled out. "
             "Raise --exact-seconds, or try --method tabu."
         )
-    attempt = repair(problem, dsatur(problem), context.rng("repair"))
     caveat = "The coloring shown is a quick attempt; another may have fewer conflicts."
     return Outcome(attempt, "classical", metrics=metrics, notes=(note, caveat))
 

@@ -32,7 +32,7 @@ def candidates(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> 
         return ["anneal", "hierarchical"]
     if "qubo" not in kinds or options.encoding == "binary" or options.mixer == "xy":
         return ["qaoa", "hierarchical"]
-    quick = encode(problem, options.encoding or "binary").num_bits <= QUICK_QAOA_QUBITS
+    quick = encode(problem, options.encoding or "binary").num_bits <= QUICK_QAOA_QUBITS and not options.repair
     return ["qaoa"] * quick + ["anneal", "hierarchical"]
 
 

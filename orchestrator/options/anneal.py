@@ -6,4 +6,4 @@ from backends.options.base import OptionGroup
 
 
 class AnnealOptions(OptionGroup):
-    repair: bool = Field(False, description="Mend the best sample classically; reported apart from success.")
+    repair: bool = Field(False, description="Mend anneal's best sample classically, apart from success.")

@@ -41,7 +41,7 @@ def smallest_block(options: RunOptions, kinds: Sequence[Kind]) -> Needs:
     edge = Problem.from_edges(range(2), [(0, 1)], 2)
     encoding = _encoding(options, kind)
     # The block's own method refuses the options that it cannot work with.
-    _METHODS[kind].needs(edge, options, kinds)
+    _METHODS[kind].needs(edge, options.model_copy(update={"spin_reversals": 0}), kinds)
     width = encode(edge, encoding).num_bits
     if options.max_qubits is not None and options.max_qubits < width:
         raise InputError(

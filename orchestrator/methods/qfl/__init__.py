@@ -30,8 +30,8 @@ def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs
 def solve(problem: Problem, context: Context) -> Outcome:
     options, encoding = context.options, encode(problem, "binary")
     labeler = labeler_for(encoding, options)
-    # A fallback is a dry run that `needs` could not foresee. A preview, which trains nothing, runs nothing.
-    if context.device.local and options.train != "none":
+    # A fallback is a dry run that `needs` could not foresee.
+    if context.device.local and not context.previewing:
         reach.check_work(encoding, labeler, options.model_copy(update={"dry_run": True}), ())
     outcome = _SEARCHES[options.search](encoding, labeler, context)
     return replace(outcome, metrics={"search": options.search, "labeler": options.labeler} | outcome.metrics)
