@@ -1,10 +1,6 @@
 """The main job from a cold start: the Grötzsch graph with 4 colors, on each provider's dry run."""
 
-import json
 import os
-import subprocess
-import sys
-import time
 
 from benchmarks import harness
 from orchestrator.reports.wording import share
@@ -15,12 +11,8 @@ def main() -> None:
     graph = harness.DOCS.parent / "examples" / "grotzsch.col"
     rows, met = [], True
     for backend in ("ibm", "dwave", "braket", "local"):
-        command = ["run", str(graph), "-k", "4", "--backend", backend, "--dry-run", "--seed", "1", "--json"]
-        began = time.perf_counter()
-        reply = subprocess.run(
-            [sys.executable, "-m", "orchestrator", *command], check=True, capture_output=True
-        )
-        seconds, run = time.perf_counter() - began, json.loads(reply.stdout)
+        timed = harness.qolor("run", graph, "-k", 4, "--backend", backend, "--dry-run", "--seed", 1, "--json")
+        seconds, run = timed.seconds, timed.run
         odds = map(share, (run["success_probability"], run["random_baseline"]))
         rows.append(
             [

@@ -1,13 +1,18 @@
 """What the benchmarks share. Importing this confines the process to loopback and a scratch home."""
 
+import json
 import os
 import platform
 import re
+import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from tests import sandbox
 
@@ -27,6 +32,38 @@ def best_time(call: Callable[[], object], repeats: int = 3) -> float:
         call()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+# A child's ru_maxrss starts at its parent's size, so the child reports its own peak. This needs Linux.
+_MEASURED = """
+import atexit, sys
+peak = lambda: open("/proc/self/status").read().split("VmHWM:")[1].split()[0]
+atexit.register(lambda: print(peak(), file=sys.stderr))
+from orchestrator.cli import main
+main()
+"""
+
+
+@dataclass(frozen=True)
+class Timed:
+    output: str
+    seconds: float
+    megabytes: float
+
+    @cached_property
+    def run(self) -> dict[str, Any]:
+        return json.loads(self.output)
+
+
+def qolor(*arguments: object) -> Timed:
+    """One whole command, in a new process."""
+    start = time.perf_counter()
+    reply = subprocess.run(
+        [sys.executable, "-c", _MEASURED, *map(str, arguments)], capture_output=True, text=True
+    )
+    if reply.returncode:
+        raise SystemExit(reply.stderr)
+    return Timed(reply.stdout, time.perf_counter() - start, int(reply.stderr.split()[-1]) * 1024 / 1e6)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -3,41 +3,35 @@
 python -m benchmarks.hierarchical_speed [--write]
 """
 
-import json
-import os
-import subprocess
-import sys
 import time
 from collections import Counter
-from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
 
 import networkx as nx
 
 from benchmarks import harness
-from orchestrator import Problem
+from orchestrator import Orchestrator, Problem
 
 SUBWAY = harness.DATA / "metro" / "beijing_edges.csv"
 MEAN_DEGREE = 4
 
 
-@dataclass(frozen=True)
-class Timed:
-    run: dict[str, Any]
-    seconds: float
-    megabytes: float
+def new_ledger() -> Path:
+    return harness.SCRATCH / f"{time.time_ns()}.db"
 
 
-def timed(graph: object, *flags: object) -> Timed:
-    """The whole command in a new process, on a new ledger."""
-    ledger = harness.SCRATCH / f"{time.time_ns()}.db"
-    arguments = map(str, ["run", graph, "--seed", 1, "--json", "--ledger", ledger, *flags])
-    command = [sys.executable, "-c", "from orchestrator.cli import main; main()", *arguments]
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        output = process.stdout.read()
-        peak = os.wait4(process.pid, 0)[2].ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Timed(json.loads(output), time.perf_counter() - start, peak / 1e6)
+def timed(graph: object, *flags: object) -> harness.Timed:
+    return harness.qolor("run", graph, "--seed", 1, "--json", "--ledger", new_ledger(), *flags)
+
+
+def seconds_without_start_up(graph: str) -> float:
+    """Imports take the same time at any size, and would hide how the work grows."""
+
+    def run() -> None:
+        with Orchestrator(new_ledger()) as lab:
+            lab.run(Problem.from_file(graph, 4), method="hierarchical", seed=1)
+
+    return harness.best_time(run)
 
 
 def subway() -> None:
@@ -61,35 +55,37 @@ def subway() -> None:
     )
 
 
-def scaling(start_up: Timed) -> None:
-    rows, results = [], []
+def scaling() -> None:
+    rows, results, work = [], [], []
     for size in (1000, 10_000):
         graph = f"gnm:n={size},m={size * MEAN_DEGREE // 2},seed=1"
         results.append(result := timed(graph, "-k", 4, "--method", "hierarchical"))
+        work.append(seconds_without_start_up(graph))
         run, greedy = result.run, timed(graph, "--method", "dsatur")
         figures = [run["valid"], f"{run['metrics']['blocks']:,}", len(run["jobs"]), f"{result.megabytes:.0f}"]
-        rows.append([f"{size:,}", *figures, f"{result.seconds:.1f}", f"{greedy.seconds:.1f}"])
+        rows.append(
+            [f"{size:,}", *figures, *(f"{each:.1f}" for each in (result.seconds, work[-1], greedy.seconds))]
+        )
     small, large = results
-    ratio = large.seconds / small.seconds
-    header = ["Vertices", "Proper", "Blocks", "Jobs", "Peak MB", "Seconds", "Seconds, `dsatur`"]
-    harness.publish(
-        "hierarchical-scaling",
-        harness.table(header, rows),
-        harness.target("10,000 vertices colored in 2 GB", large.run["valid"] and large.megabytes <= 2000)
-        + "\n"
-        + harness.target(f"at most 15 times the time of 1,000 ({ratio:.1f})", ratio <= 15),
-        f"Start-up takes {start_up.seconds:.1f} s.",
-    )
+    whole, net = large.seconds / small.seconds, work[1] / work[0]
+    header = ["Vertices", "Proper", "Blocks", "Jobs", "Peak MB", "Seconds", "Without start-up", "`dsatur`"]
+    targets = [
+        harness.target("10,000 vertices colored in 2 GB", large.run["valid"] and large.megabytes <= 2000),
+        harness.target(
+            f"at most 15 times the time of 1,000 ({whole:.1f}; without start-up {net:.1f})",
+            max(whole, net) <= 15,
+        ),
+    ]
+    harness.publish("hierarchical-scaling", harness.table(header, rows), "\n".join(targets))
 
 
 def main() -> None:
     timed("gnm:n=100,m=200,seed=1", "--method", "hierarchical")  # fills Numba's cache
-    start_up = timed("path:n=2", "--method", "hierarchical")
     if SUBWAY.exists():
         subway()
     else:
         print("Skipping the subway: set GRAPH_DATA_DIR to the folder of the public graph files.")
-    scaling(start_up)
+    scaling()
 
 
 if __name__ == "__main__":

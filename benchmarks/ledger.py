@@ -1,9 +1,6 @@
 """A ledger of 100,000 jobs beside one of 100: the time to list and show, and the memory to audit."""
 
 import os
-import subprocess
-import sys
-import time
 from functools import partial
 from pathlib import Path
 from unittest.mock import patch
@@ -26,23 +23,15 @@ def fill(jobs: int) -> Path:
     return path
 
 
-def qolor(ledger: Path, *arguments: str) -> tuple[float, float]:
-    """Seconds and peak megabytes of one command, in a new process."""
-    began = time.perf_counter()
-    command = [sys.executable, "-m", "orchestrator", *arguments, "--ledger", str(ledger)]
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, used = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"{command} failed")
-    return time.perf_counter() - began, used.ru_maxrss / 1024
-
-
 def main() -> None:
     os.chdir(harness.SCRATCH)
     ledgers = fill(SMALL), fill(LARGE)
     rows, targets = [], []
     for command in (["runs"], ["show", "last"]):
-        rounds = [[qolor(ledger, *command)[0] for ledger in ledgers] for _ in range(REPEATS)]
+        rounds = [
+            [harness.qolor(*command, "--ledger", ledger).seconds for ledger in ledgers]
+            for _ in range(REPEATS)
+        ]
         small, large = map(min, zip(*rounds, strict=True))
         rows.append([f"`qolor {' '.join(command)}`", f"{small:.2f} s", f"{large:.2f} s"])
         targets.append(
@@ -60,11 +49,14 @@ def main() -> None:
                 times.append(f"{1000 * harness.best_time(partial(call, lab), REPEATS):.1f} ms")
         rows.append([f"`{name}`", *times])
     for command in (["verify"], ["export", "--out", "all.qolor"]):
-        measured = [qolor(ledger, *command) for ledger in ledgers]
+        measured = [harness.qolor(*command, "--ledger", ledger) for ledger in ledgers]
         rows.append(
-            [f"`qolor {command[0]}`", *(f"{seconds:.1f} s, {peak:.0f} MB" for seconds, peak in measured)]
+            [
+                f"`qolor {command[0]}`",
+                *(f"{each.seconds:.1f} s, {each.megabytes:.0f} MB" for each in measured),
+            ]
         )
-        targets.append(harness.target(f"`{command[0]}` stays within 500 MB", measured[1][1] <= 500))
+        targets.append(harness.target(f"`{command[0]}` stays within 500 MB", measured[1].megabytes <= 500))
     rows.append(["file size", *(f"{ledger.stat().st_size / 1e6:,.1f} MB" for ledger in ledgers)])
     harness.publish(
         "ledger", harness.table(["", f"{SMALL:,} jobs", f"{LARGE:,} jobs"], rows), "\n".join(targets)

@@ -29,6 +29,13 @@ def steady_time(call: partial) -> tuple[float, float]:
     return value, first if first > 3 else min(first, harness.best_time(call, min(200, 1 + int(1 / first))))
 
 
+def gradient_cost(ours: QaoaSimulator) -> float:
+    """In energies. The two calls take turns, so that a change in the machine's load meets both."""
+    calls = [partial(call, GAMMAS, BETAS) for call in (ours.energy, ours.energy_and_gradient)]
+    energy, gradient = np.min([[harness.best_time(call) for call in calls] for _ in range(10)], axis=0)
+    return gradient / energy
+
+
 def fastest_form(peer: str, ansatz: Ansatz, expected: float) -> str:
     """Race the forms on two layers, and check each."""
     times = {}
@@ -47,7 +54,7 @@ def main() -> None:
         ansatz, ours = Ansatz.of(problem, "binary", "x"), QaoaSimulator(problem, "binary")
         ours.energy_and_gradient(GAMMAS, BETAS)  # loads the compiled code
         energy, seconds = steady_time(partial(ours.energy, GAMMAS, BETAS))
-        gradient = steady_time(partial(ours.energy_and_gradient, GAMMAS, BETAS))[1] / seconds
+        gradient = gradient_cost(ours)
         if ours.qubits <= WIDEST_TRIAL:
             expected = ours.energy(GAMMAS[:2], BETAS[:2])
             forms[colors] = {peer: fastest_form(peer, ansatz, expected) for peer in PEERS}

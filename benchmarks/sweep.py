@@ -1,8 +1,6 @@
 """The same sweep of CPU-bound cells on one worker and on two, as processes and on Ray."""
 
 import os
-import subprocess
-import sys
 from functools import partial
 from importlib.util import find_spec
 
@@ -18,8 +16,7 @@ seeds = {list(range(24))}
 
 def sweep(crew: list[str], workers: int) -> None:
     ledger = f"{len(crew)}-{workers}.db"
-    command = ["sweep", "plan.toml", *crew, "--workers", str(workers), "--ledger", ledger]
-    subprocess.run([sys.executable, "-m", "orchestrator", *command], check=True, capture_output=True)
+    harness.qolor("sweep", "plan.toml", *crew, "--workers", workers, "--ledger", ledger)
 
 
 def main() -> None:

@@ -58,7 +58,7 @@ def test_xy_rings_give_the_reference_state():
     assert distance(program, route(program, KINGSTON, QUICK)) < 1e-6
 
 
-def test_three_graphs_take_at_most_three_quarters_of_qiskits_994_cz():
+def test_three_graphs_take_at_most_three_quarters_of_qiskits_cz():
     total = 0
     for graph in (nx.complete_graph(4), nx.petersen_graph(), nx.mycielski_graph(4)):
         program = binary_coloring(graph)
@@ -66,7 +66,7 @@ def test_three_graphs_take_at_most_three_quarters_of_qiskits_994_cz():
         assert fits(circuit, KINGSTON)
         assert distance(program, circuit) < 1e-6
         total += circuit.count_ops()["cz"]
-    assert total <= 0.75 * 994
+    assert total <= 0.75 * 981  # Qiskit's count in benchmarks/circuit_gates.py
 
 
 def test_a_product_too_wide_to_expand_is_left_to_qiskit():
