@@ -1,5 +1,6 @@
 """The `qolor` command. A verb's module declares its flags, and loads the API only when it runs."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -57,6 +58,8 @@ def _qolor(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit 0 when done or detached, 1 when a run or a check failed, 2 for bad input, 130 on Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal's character set may lack a vertex's name
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with Terminal.showing_logs():
             app(sweep.with_ray_address(sys.argv[1:] if arguments is None else arguments), prog_name="qolor")

@@ -104,7 +104,7 @@ def _fitted(cells: Row, number: int, layout: Layout, spaced: bool, lenient: bool
     if not cells[layout.source]:
         raise InputError(
             f"row {number:,} ({listed(filter(None, cells))}) has no vertex in column {layout.source + 1}.\n"
-            "Fill in the cell, remove the row, or choose with --columns."
+            "Fill in the cell, or choose with --columns. A vertex with no edge goes in that column."
         )
     return cells
 

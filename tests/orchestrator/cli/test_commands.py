@@ -208,6 +208,12 @@ def test_users_text_stays_text(qolor, hostile_graph):
     assert "&lt;script&gt;alert(1)&lt;/script&gt;" in page
 
 
+def test_a_name_that_the_terminal_cannot_show_is_escaped(hostile_graph, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    command = [sys.executable, "-m", "orchestrator", "run", hostile_graph, "--method", "dsatur"]
+    assert r"\u5317\u4eac" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
 def test_rerun_says_what_differs(qolor):
     qolor("run", "path:n=3", "-k", 2, "--shots", 50)
     assert "Nothing differs" in qolor("rerun", "last").out

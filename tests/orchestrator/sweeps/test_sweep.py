@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -133,10 +134,10 @@ def test_a_killed_ray_worker_loses_no_cell(plan, postgres, monkeypatch, request)
     monkeypatch.setenv("QOLOR_LEDGER", postgres)
     lab = request.getfixturevalue("lab")
     sweep = started_halfway(lab, plan(TWO_HUNDRED), "--ray", "--workers", "2")
-    family = sweep.children(recursive=True)
-    commands = {
-        process: " ".join(process.cmdline()) for process in family if process.status() != psutil.STATUS_ZOMBIE
-    }
+    commands = {}
+    for process in sweep.children(recursive=True):
+        with suppress(psutil.Error):  # it may have just ended
+            commands[process] = " ".join(process.cmdline())
     assert not any(f"dashboard{os.sep}dashboard.py" in command for command in commands.values())
     next(
         process for process, command in commands.items() if command.startswith(("ray::run_cell", "ray::IDLE"))
