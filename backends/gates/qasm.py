@@ -13,6 +13,7 @@ from qiskit.circuit.library import MCPhaseGate, MCXGate
 from qiskit.transpiler.passes import UnrollForLoops
 
 from backends.errors import TooLarge, Unsupported
+from backends.gates.braket_dialect import with_definitions
 from backends.gates.wires import flattened, without_idle_qubits
 from backends.programs import Qasm
 
@@ -94,7 +95,12 @@ def _check_text(code: str) -> None:
 def _load(source: str, code: str) -> QuantumCircuit:
     if not _VERSION_2.match(code):
         with redirect_stderr(io.StringIO()):  # the lexer prints what it also raises
-            return qasm3.loads(source)
+            try:
+                return qasm3.loads(source)
+            except qasm3.QASM3ImporterError:
+                if _INCLUDE.search(code) or _GATE.search(code):
+                    raise
+                return qasm3.loads(with_definitions(code))
     # Qiskit writes gates such as sx and swap with no definition; a program's own definition comes first.
     defined = dict(_GATE.findall(code))
     extras = [each for each in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if each.name not in defined]
