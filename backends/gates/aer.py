@@ -1,5 +1,11 @@
 """Sampling a circuit with Aer, on only the qubits that it uses."""
 
+import os
+import pickle
+import subprocess
+import sys
+from typing import Any
+
 import numpy as np
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import get_standard_gate_name_mapping
@@ -12,6 +18,7 @@ from backends.gates.wires import flattened, is_dynamic, without_idle_qubits
 from backends.samples import Samples
 
 _BRANCH_MEGABYTES = 1024
+_SLOW_QUBITS, _SLOW_NOISY_QUBITS = 22, 12
 
 
 def simulate(
@@ -24,6 +31,28 @@ def simulate(
     if noise_model is None:
         circuit = without_idle_qubits(circuit)
     check_width(circuit.num_qubits, noise=noise_model is not None)
+    slow = circuit.num_qubits >= (_SLOW_QUBITS if noise_model is None else _SLOW_NOISY_QUBITS)
+    return (_sample_apart if slow else _sample)(circuit, shots, seed, noise_model)
+
+
+def _sample_apart(*arguments: Any) -> Samples:
+    """Aer holds the GIL to the end, which would freeze progress bars and Ctrl-C. So a child does the work."""
+    child = subprocess.run(
+        [sys.executable, "-P", "-m", __name__],
+        input=pickle.dumps(arguments),
+        capture_output=True,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+    )
+    if child.returncode:
+        cause = (
+            child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            or "it may have run out of memory"
+        )
+        raise Refused(f"Aer stopped: {cause.rstrip('.')}.\nTry a smaller circuit.")
+    return pickle.loads(child.stdout)  # from our own child, and never stored
+
+
+def _sample(circuit: QuantumCircuit, shots: int, seed: int, noise_model: NoiseModel | None) -> Samples:
     simulator = AerSimulator(noise_model=noise_model)
     if noise_model is None and is_dynamic(circuit):
         # Shots share one state until a measurement parts them, which gives the same samples sooner.
@@ -41,3 +70,10 @@ def simulate(
     packed = np.frombuffer(words, dtype=np.uint8).reshape(len(counts), -1)
     rows = np.unpackbits(packed, axis=1, count=circuit.num_clbits, bitorder="little")
     return Samples.from_rows(rows, list(counts.values()))
+
+
+if __name__ == "__main__":
+    try:
+        sys.stdout.buffer.write(pickle.dumps(_sample(*pickle.load(sys.stdin.buffer))))
+    except Refused as refusal:
+        sys.exit(str(refusal).partition("\n")[0])
