@@ -44,6 +44,8 @@ class Device:
     max_shots: int | None = None
     dynamic: bool = False
     """It can measure and reset in the middle of a circuit."""
+    noisy: bool = False
+    """A simulator that models noise."""
     hybrid: bool = False
     """A service that mixes classical and quantum steps, and does not say which of them found a sample."""
     price: Price = Price()

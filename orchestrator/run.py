@@ -4,6 +4,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
+from backends.contract import Device
+from backends.documents import from_json
 from orchestrator.dispatch.jobs import Job, jobs_of
 from orchestrator.dispatch.prices import total
 from orchestrator.ledger import schema
@@ -31,7 +33,7 @@ class Run:
     problem: Problem | None
     """None for a user's own program."""
     backend: dict[str, Any]
-    """`requested`, `device`, `simulated`, `hybrid` and `fallback_reason`."""
+    """`requested`, `device`, `simulated`, `noisy`, `hybrid` and `fallback_reason`."""
     options: dict[str, Any]
     versions: dict[str, str]
     rerun_of: str | None
@@ -127,10 +129,22 @@ class Run:
         return render_card(self)
 
 
+def backend_facts(requested: str, device: Device | None, fallback_reason: str | None) -> dict[str, Any]:
+    return {
+        "requested": requested,
+        "device": device and device.name,
+        "simulated": device.simulated if device else True,
+        "noisy": bool(device and device.noisy),
+        "hybrid": bool(device and device.hybrid),
+        "fallback_reason": fallback_reason,
+    }
+
+
 def load_run(reader: Reader, run_id: str) -> Run:
     row = reader.row(schema.runs, run_id)
     setup, result = reader.document(row.setup), reader.document(row.result) or {}
     result.pop("evidence", None)
+    device = from_json(Device, reader.blob(row.description)) if row.description else None
     return Run(
         id=row.id,
         status=row.status,
@@ -139,13 +153,7 @@ def load_run(reader: Reader, run_id: str) -> Run:
         name=row.graph,
         method=row.method,
         problem=Problem.from_document(reader.document(row.problem)) if row.problem else None,
-        backend={
-            "requested": row.backend,
-            "device": row.device,
-            "simulated": row.simulated,
-            "hybrid": (reader.document(row.description) or {}).get("hybrid", False),
-            "fallback_reason": row.fallback_reason,
-        },
+        backend=backend_facts(row.backend, device, row.fallback_reason) | {"simulated": row.simulated},
         options=setup["options"],
         versions=setup["versions"],
         rerun_of=setup["rerun_of"],

@@ -32,6 +32,7 @@ class BraketSimulator(SimulatedBackend):
             chip.name,
             local=True,
             simulated=True,
+            noisy=noise,
             qubits=chip.qubits,
             limits=dict.fromkeys(KINDS, min(chip.qubits, widest(noise))),
             min_shots=chip.min_shots,

@@ -31,6 +31,7 @@ class IbmSimulator(SimulatedBackend):
             device,
             local=True,
             simulated=True,
+            noisy=noise,
             limits={kind: min(width, widest(noise)) for kind, width in device.limits.items()},
             details=device.details | {"noise": noise},
         )

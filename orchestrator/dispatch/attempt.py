@@ -16,7 +16,7 @@ from orchestrator.dispatch.courier import Courier
 from orchestrator.dispatch.jobs import LIVE, NOTHING_SPENT, JobBook, jobs_of, standing
 from orchestrator.dispatch.line import Line
 from orchestrator.dispatch.live import LiveSource, Patience
-from orchestrator.dispatch.placement import place
+from orchestrator.dispatch.placement import announce, place
 from orchestrator.dispatch.records import recall
 from orchestrator.dispatch.results import solve
 from orchestrator.dispatch.signals import Cancelled, Detached, JobFailed, Stalled
@@ -58,7 +58,7 @@ class Attempt:
             self.cancel(claimed=True)
         except KeyboardInterrupt:
             self._set_status("waiting", "interrupted")
-            self.observer.warn(f"interrupted; nothing is lost. Go on with `qolor resume {self.run_id}`.")
+            self.observer.warn(f"interrupted; nothing is lost.\nGo on with `qolor resume {self.run_id}`.")
             raise
         except LedgerError:
             raise
@@ -146,14 +146,7 @@ class Attempt:
                 fallback_reason=placed.fallback_reason,
                 description=device and writer.put(self.line.scrub(to_json(device)).encode()),
             )
-        if self.run.row.method == "auto":
-            self.observer.inform(f"auto chose --method {placed.method}")
-        if self.run.options.repair and placed.method != "anneal":
-            self.observer.warn(f"--repair belongs to --method anneal, and does nothing in {placed.method}.")
-        if placed.fallback_reason:
-            self.observer.warn(
-                f"{placed.fallback_reason}; using a local simulator instead. This is not a hardware result."
-            )
+        announce(placed, self.run.options, self.observer)
         if device and backend:
             self.run = replace(self.run, device=device)
             self._hire(device, lambda: backend)

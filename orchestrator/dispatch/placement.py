@@ -7,6 +7,7 @@ from backends.errors import TooLarge, Unavailable, Unsupported
 from backends.programs import Program
 from orchestrator.dispatch.line import Line
 from orchestrator.methods.registry import candidates, load_method
+from orchestrator.observer import Observer
 from orchestrator.options import RunOptions
 from problems.errors import InputError
 from problems.problem import Problem
@@ -37,6 +38,22 @@ def place(subject: Subject, options: RunOptions, line: Line, *, compile_only: bo
         except (TooLarge, InputError):
             continue
     return _place_method(last, subject, options, line, compile_only)
+
+
+def announce(placed: Placement, options: RunOptions, observer: Observer) -> None:
+    """Say what was chosen for the user, and which of their choices will have no effect."""
+    if options.method == "auto" and placed.method != SUBMIT:
+        observer.inform(f"auto chose --method {placed.method}")
+    if placed.fallback_reason:
+        observer.warn(
+            f"{placed.fallback_reason}; using a local simulator instead. This is not a hardware result."
+        )
+    if placed.device is None and options.backend != "local":
+        observer.warn(f"--method {placed.method} needs no device here, so nothing goes to {options.backend}.")
+    if options.noise and not (placed.device and placed.device.noisy):
+        observer.warn("--noise has no effect: only IBM and Braket dry runs model noise.")
+    if options.repair and placed.method != "anneal":
+        observer.warn(f"--repair has no effect: it belongs to --method anneal, not {placed.method}.")
 
 
 def _place_method(

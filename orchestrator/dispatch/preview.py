@@ -19,6 +19,7 @@ from orchestrator.methods.contract import Reading
 from orchestrator.methods.registry import asks_once
 from orchestrator.observer import Observer
 from orchestrator.options import RunOptions
+from orchestrator.run import backend_facts
 from problems.errors import InputError
 from problems.problem import Problem
 
@@ -53,7 +54,9 @@ class Preview:
     @property
     def text(self) -> str:
         """The one compiled program: OpenQASM 3, or JSON with a QUBO and its embedding."""
-        if len(self.quotes) != 1:
+        if not self.quotes:
+            raise InputError(f"--method {self.method} sends no program here.\nUse --method qaoa or anneal.")
+        if len(self.quotes) > 1:
             raise InputError(
                 f"--method {self.method} begins with {len(self.quotes)} programs, and a file holds one.\n"
                 "Use --method qaoa or anneal; or run it, then `qolor show RUN --job JOB --program FILE`."
@@ -64,13 +67,7 @@ class Preview:
         parts = [part for each in self.quotes for part in each.parts]
         return {
             "method": self.method,
-            "backend": {
-                "requested": self.backend,
-                "device": self.device and self.device.name,
-                "simulated": self.device.simulated if self.device else True,
-                "hybrid": bool(self.device and self.device.hybrid),
-                "fallback_reason": self.fallback_reason,
-            },
+            "backend": backend_facts(self.backend, self.device, self.fallback_reason),
             "programs": len(self.quotes),
             "job_count": len(parts),
             "shots": sum(part.shots for part in parts),

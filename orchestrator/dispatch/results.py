@@ -12,7 +12,8 @@ from orchestrator.dispatch.placement import Subject
 from orchestrator.ledger.packing import pack_json
 from orchestrator.methods.contract import Context, Outcome
 from orchestrator.methods.registry import load_method
-from problems.coloring import judge
+from problems.coloring import check, judge
+from problems.greedy import dsatur
 from problems.problem import Problem
 
 _MOST_LISTED = 20
@@ -42,8 +43,15 @@ def _colored(problem: Problem, outcome: Outcome) -> dict[str, Any]:
         "evidence": asdict(outcome.evidence) if outcome.evidence else None,
         "metrics": outcome.metrics,
         "details": outcome.details,
-        "notes": outcome.notes,
+        "notes": (*outcome.notes, *([] if verdict and verdict.valid else _classical_advice(problem))),
     }
+
+
+def _classical_advice(problem: Problem) -> list[str]:
+    """A miss must not leave the impression that there is nothing to find."""
+    if not check(problem, dsatur(problem)).valid:
+        return []
+    return [f"A proper coloring with k={problem.colors} exists: --method dsatur finds one."]
 
 
 def _sampled(program: Program, context: Context) -> dict[str, Any]:

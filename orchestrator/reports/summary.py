@@ -54,7 +54,8 @@ def figures(metrics: Mapping[str, Any]) -> dict[str, str]:
 
 
 def graph_line(problem: Problem) -> str:
-    sizes = f"{counted(problem.size, 'vertex', 'vertices')}, {counted(len(problem.edges), 'edge')}"
+    kind = "weighted edge" if problem.weighted else "edge"
+    sizes = f"{counted(problem.size, 'vertex', 'vertices')}, {counted(len(problem.edges), kind)}"
     chosen = " (the DSATUR count)" if problem.requested_colors is None else ""
     return f"{printable(problem.name)}: {sizes}, k = {problem.colors}{chosen}"
 
@@ -64,7 +65,8 @@ def where(backend: Mapping[str, Any]) -> str:
         return "this machine, with no quantum device" if backend["simulated"] else ABSENT
     fallback = f"; fallback: {backend['fallback_reason']}" if backend["fallback_reason"] else ""
     remote = "hybrid service, partly classical" if backend["hybrid"] else "hardware"
-    return printable(f"{backend['device']} ({'simulated' if backend['simulated'] else remote}{fallback})")
+    simulated = "simulated, with noise" if backend["noisy"] else "simulated, no noise"
+    return printable(f"{backend['device']} ({simulated if backend['simulated'] else remote}{fallback})")
 
 
 def verdict(run: Run) -> str:
