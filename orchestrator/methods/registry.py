@@ -16,6 +16,8 @@ from problems.problem import Problem
 
 QUICK_QAOA_QUBITS = 22
 """Where a backend also anneals, `auto` keeps QAOA for problems that train in seconds."""
+EASY_QUBO_VARIABLES = 200
+"""Past this, or with weights, one anneal of the whole graph often leaves conflicts that blocks do not."""
 
 
 def load_method(name: str) -> Method:
@@ -32,8 +34,11 @@ def candidates(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> 
         return ["anneal", "hierarchical"]
     if "qubo" not in kinds or options.encoding == "binary" or options.mixer == "xy":
         return ["qaoa", "hierarchical"]
-    quick = encode(problem, options.encoding or "binary").num_bits <= QUICK_QAOA_QUBITS and not options.repair
-    return ["qaoa"] * quick + ["anneal", "hierarchical"]
+    if options.repair:
+        return ["anneal", "hierarchical"]
+    qaoa = encode(problem, options.encoding or "binary").num_bits <= QUICK_QAOA_QUBITS
+    anneal = not problem.weighted and encode(problem, "one-hot").num_bits <= EASY_QUBO_VARIABLES
+    return ["qaoa"] * qaoa + ["anneal"] * anneal + ["hierarchical"]
 
 
 def asks_once(method: str, options: RunOptions) -> bool:
