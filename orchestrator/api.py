@@ -101,7 +101,10 @@ class Orchestrator:
         """One run for each backend and method, on one seed and under one cap. A failure stops no other."""
         from orchestrator.sweeps.comparison import compare
 
-        pairs = product([{"backend": b} for b in backends] or [{}], [{"method": m} for m in methods] or [{}])
+        pairs = product(
+            [{"backend": b} for b in _listed(backends)] or [{}],
+            [{"method": m} for m in _listed(methods)] or [{}],
+        )
         variants = [self._options(options | backend | method) for backend, method in pairs]
         return [
             replace(run, problem=problem)
@@ -202,9 +205,9 @@ class Orchestrator:
         with self._ledger.read() as reader:
             return verify(reader, head, self.observer)
 
-    def export(self, out: StrPath, runs: Sequence[RunReference] = ()) -> int:
+    def export(self, out: StrPath, runs: RunReference | Sequence[RunReference] = ()) -> int:
         """Write these runs, or all, as a bundle, and return how many."""
-        ids = list(dict.fromkeys(map(self._id, runs)))
+        ids = list(dict.fromkeys(map(self._id, _listed(runs))))
         with self._ledger.read() as reader:
             return bundle.export_runs(reader, ids, out)
 
@@ -212,11 +215,11 @@ class Orchestrator:
         """Add a bundle's runs, all or none. Returns their ids under `imported`, `updated` and `unchanged`."""
         return bundle.import_runs(self._ledger, path)
 
-    def report(self, out: StrPath, runs: Sequence[RunReference] = ("last",)) -> None:
+    def report(self, out: StrPath, runs: RunReference | Sequence[RunReference] = "last") -> None:
         """Write one offline HTML page about these runs."""
         from orchestrator.reports.page import render_report
 
-        write_text(out, render_report([self.show(run) for run in runs]))
+        write_text(out, render_report([self.show(run) for run in _listed(runs)]))
 
     @cached_property
     def _runner(self) -> Runner:
@@ -244,6 +247,11 @@ def _checked(problem: Problem) -> Problem:
             "Use Problem(graph, colors) or Problem.from_file(path, colors)."
         )
     return problem
+
+
+def _listed(values: Any) -> Sequence[Any]:
+    """One name where several may stand is that name, not its letters."""
+    return [values] if isinstance(values, str | Run) else values
 
 
 def _caps(caps: Mapping[str, float]) -> dict[str, float | None]:

@@ -16,13 +16,15 @@ def expanded(path: StrPath) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
-def check_output(destination: StrPath) -> Path:
-    """Refuse early what cannot be written, so that no work is done in vain."""
+def check_output(destination: StrPath, *others: StrPath | None) -> Path:
+    """Refuse early what cannot be written, so that no work is done in vain. `others` must survive."""
     path = expanded(destination)
     with _writing(path):
         if path.is_dir() or not path.parent.is_dir():
             cause = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
             raise InputError(f"cannot write {path}: {cause}.\nName a file in a folder that exists.")
+        if any(other and expanded(other).resolve() == path.resolve() for other in others):
+            raise InputError(f"will not write over {path}, which this command also uses.\nName another file.")
         if path.is_file():
             with path.open("rb") as existing:
                 if existing.read(len(_SQLITE_SIGNATURE)) == _SQLITE_SIGNATURE:

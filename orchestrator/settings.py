@@ -1,7 +1,8 @@
 """Settings: flags over `QOLOR_*` variables over ./settings.toml over the user's config file."""
 
 import os
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Collection, Mapping
 from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
@@ -110,15 +111,20 @@ def validated(model: type[Model], values: Mapping[str, Any], place: str) -> Mode
     if error["type"] == "extra_forbidden":  # its value is not shown, since it may be a misplaced secret
         raise InputError(f"{name!r} is not a known {place}.\n{_suggestion(name, model.model_fields)}")
     field = model.model_fields.get(str(error["loc"][0])) if error["loc"] else None
-    cause = error["msg"].removeprefix("Value error, ")
-    shown = "is missing" if error["type"] == "missing" else f"cannot be {error['input']!r}"
-    meaning = f" ({field.description})" if field and field.description else ""
-    raise InputError(f"{name} ({place}) {shown}.\n{cause[0].upper()}{cause[1:].rstrip('.')}.{meaning}")
+    if error["type"] == "missing":
+        raise InputError(f"{name} ({place}) is missing.\n{field.description if field else 'Add it.'}")
+    rule = error["msg"].removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")
+    close = get_close_matches(str(error["input"]), re.findall(r"'([^']+)'", rule), 1)
+    way_out = f"Did you mean {close[0]!r}?" if close else (field and field.description) or "Correct it."
+    where = "" if place == "option" else f" ({place})"
+    raise InputError(f"{name}{where} cannot be {error['input']!r}: {rule}.\n{way_out}")
 
 
-def _suggestion(name: str, known: Iterable[str]) -> str:
+def _suggestion(name: str, known: Collection[str]) -> str:
     if any(word in name.lower() for word in ("token", "secret", "password", "key", "url", "endpoint")):
         return "Credentials and endpoints come from the environment or from each SDK's own files."
+    if name in ("colors", "k") and "shots" in known:
+        return "The number of colors belongs to the problem: -k, or Problem(graph, colors=K)."
     close = get_close_matches(name, list(known), 1, 0.5)
     return f"Did you mean {close[0]!r}?" if close else "Remove it; `qolor settings` lists what there is."
 

@@ -22,6 +22,13 @@ from problems.readers.formats import parse
 from problems.readers.options import ReadOptions
 from problems.text import quoted, read_bytes
 
+_NOT_GRAPHS = {
+    ".qasm": ("a circuit", "submit"),
+    ".qubo": ("a QUBO", "submit"),
+    ".toml": ("a sweep plan", "sweep"),
+    ".qolor": ("a bundle", "import"),
+}
+
 
 def is_generator(source: str | PathLike[str]) -> bool:
     """Whether `source` names a generated graph. A file of that name comes first."""
@@ -43,6 +50,10 @@ def load(source: str | PathLike[str], colors: int | None = None, **reading: Any)
     )
     if not generated and source != "-" and not os.path.exists(source):  # noqa: PTH110
         raise _not_found(Path(source))
+    if not generated and options.format == "auto" and (other := _NOT_GRAPHS.get(Path(source).suffix.lower())):
+        raise InputError(
+            f"{name} is named like {other[0]}, not a graph.\nUse `qolor {other[1]}`, or name its --format."
+        )
     with _about(name):
         if generated:
             draft = generate(name)
@@ -84,7 +95,7 @@ def _read_options(reading: dict[str, Any]) -> ReadOptions:
 
 
 def _not_found(path: Path) -> InputError:
-    similar = get_close_matches(family_name(str(path)), FAMILIES, 1)
+    similar = [] if path.suffix[1:].isalpha() else get_close_matches(family_name(str(path)), FAMILIES, 1)
     with suppress(OSError, ValueError):
         neighbors = get_close_matches(path.name, [entry.name for entry in path.parent.iterdir()], 1, 0.8)
         similar = [str(path.with_name(name)) for name in neighbors] or similar

@@ -11,6 +11,7 @@ import typer
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from backends.registry import provider_names
 from orchestrator.options import GROUPS
 from problems.readers.options import ReadOptions
 
@@ -25,9 +26,7 @@ Colors = Annotated[
     typer.Option("-k", "--colors", metavar="K", help="Colors to use; by default as many as DSATUR needs."),
 ]
 RunName = Annotated[str, typer.Argument(metavar="RUN", help="An id, a unique prefix of one, or `last`.")]
-RunNames = Annotated[
-    list[str] | None, typer.Argument(metavar="[RUN]...", help="Ids, unique prefixes, or `last`.")
-]
+RunNames = Annotated[list[str] | None, typer.Argument(metavar="RUN", help="Ids, unique prefixes, or `last`.")]
 AsJson = Annotated[bool, typer.Option("--json", metavar="", help="Print JSON.")]
 Ledger = Annotated[
     str | None, typer.Option(metavar="PATH_OR_URL", help="The ledger; by default one in your data folder.")
@@ -80,13 +79,15 @@ def _flags(panels: dict[str, list[type[BaseModel]]], omit: Sequence[str]) -> Ite
         for name, field in (item for model in models for item in model.model_fields.items()):
             if name not in omit:
                 kind = _flag_type(field.annotation)
+                choices = get_args(kind) if get_origin(kind) is Literal else ()
                 option = typer.Option(
                     help=_help(field, kind),
                     rich_help_panel=panel,
                     show_default=False,
                     metavar=_METAVARS.get(kind, "CHOICE"),
+                    autocompletion=_completer(choices or (provider_names() if name == "backend" else ())),
                 )
-                annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
+                annotation = Annotated[(str if choices else kind) | None, option]  # type: ignore[valid-type]
                 yield inspect.Parameter(
                     name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
                 )
@@ -100,6 +101,13 @@ _METAVARS: dict[Any, str] = {
     Path: "FILE",
     list[str]: "TEXT",
 }
+
+
+def _completer(words: Sequence[str]) -> Callable[[str], list[str]] | None:
+    def complete(incomplete: str) -> list[str]:
+        return [word for word in words if word.startswith(incomplete)]
+
+    return complete if words else None
 
 
 def _flag_type(annotation: Any) -> Any:

@@ -12,8 +12,9 @@ import typer
 from orchestrator.cli import tables
 from orchestrator.cli.terminal import Terminal, report_error, show, show_json
 from orchestrator.errors import RunError
-from orchestrator.files import check_output, write_text
+from orchestrator.files import StrPath, check_output, write_text
 from orchestrator.reports.spreadsheet import as_csv
+from problems.errors import InputError
 from problems.problem import Problem
 
 if TYPE_CHECKING:
@@ -41,10 +42,15 @@ class Outputs:
     as_json: bool
     coloring: Path | None = None
     plot: Path | None = None
+    inputs: Sequence[StrPath | None] = ()
 
     def __post_init__(self) -> None:
         if self.coloring:
-            check_output(self.coloring)
+            check_output(self.coloring, self.plot, *self.inputs)
+            if self.coloring.suffix.lower() in (".json", ".xlsx", ".html", ".png", ".svg", ".pdf"):
+                raise InputError(
+                    f"--out writes CSV, not {self.coloring.suffix}.\nName a .csv, or use --json or --plot."
+                )
         if self.plot:
             from orchestrator.reports.canvas import check_plot
 

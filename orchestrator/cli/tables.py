@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from rich import box
-from rich.console import RenderableType
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.table import Table
 from rich.text import Text
 
@@ -16,14 +18,52 @@ if TYPE_CHECKING:
     from orchestrator.run import Run
 
 _MOST_NAMES, _MOST_CLASSES, _MOST_ROWS = 30, 20, 40
+_PROSE = 26
 
 
-def grid(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
+@dataclass(frozen=True)
+class Grid:
+    """A table that does not break words: it drops its `spare` columns, in order, and then splits in two."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    spare: Sequence[str] = ()
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        columns = list(zip(self.header, *self.rows, strict=True))
+        for title in self.spare:
+            if _width(columns) > options.max_width:
+                columns = [column for column in columns if column[0] != title]
+        while len(columns) > 2 and _width(columns) > options.max_width:
+            fitting = max(
+                [2, *(n for n in range(2, len(columns)) if _width(columns[:n]) <= options.max_width)]
+            )
+            yield from (_table(columns[:fitting]), Text())
+            columns = [columns[0], *columns[fitting:]]
+        yield _table(columns)
+
+
+def grid(header: Sequence[str], rows: Iterable[Sequence[Any]], spare: Sequence[str] = ()) -> Grid:
+    return Grid(header, [[plain(value) for value in row] for row in rows], spare)
+
+
+def _width(columns: Sequence[Sequence[str]]) -> int:
+    """A long cell of several words can wrap, so it asks for no more than `_PROSE`."""
+    return (
+        sum(
+            2 + max(min(cell_len(cell), _PROSE) if " " in cell else cell_len(cell) for cell in column)
+            for column in columns
+        )
+        - 2
+    )
+
+
+def _table(columns: Sequence[Sequence[str]]) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for title in header:
-        table.add_column(Text(title), overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(plain(value)) for value in row))
+    for column in columns:
+        table.add_column(Text(column[0]), overflow="fold", no_wrap=max(map(cell_len, column)) <= _PROSE)
+    for row in list(zip(*columns, strict=True))[1:]:
+        table.add_row(*map(Text, row))
     return table
 
 
@@ -70,7 +110,7 @@ def history_view(run: Run) -> Iterator[RenderableType]:
     )
 
 
-def comparison_view(runs: Sequence[Run]) -> Table:
+def comparison_view(runs: Sequence[Run]) -> Grid:
     from orchestrator.reports import summary
 
     lines = summary.side_by_side(runs)

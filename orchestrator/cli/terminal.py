@@ -46,7 +46,7 @@ def _labeled(label: str, style: str, message: str) -> Text:
 
 
 def report_error(message: str) -> None:
-    _console(stderr=True).print(_labeled("error: ", "bold red", message), soft_wrap=True)
+    _console(stderr=True).print(_labeled("error: ", "bold red", message), soft_wrap=not sys.stderr.isatty())
 
 
 class Terminal(Observer):
@@ -65,10 +65,10 @@ class Terminal(Observer):
         )
 
     def inform(self, message: str) -> None:
-        self._console.print(_labeled("note: ", "cyan", message), soft_wrap=True)
+        self._console.print(_labeled("note: ", "cyan", message), soft_wrap=not sys.stderr.isatty())
 
     def warn(self, message: str) -> None:
-        self._console.print(_labeled("warning: ", "bold yellow", message), soft_wrap=True)
+        self._console.print(_labeled("warning: ", "bold yellow", message), soft_wrap=not sys.stderr.isatty())
 
     def confirm(self, question: str) -> bool:
         if not (sys.stdin and sys.stdin.isatty()):

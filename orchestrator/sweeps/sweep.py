@@ -74,7 +74,7 @@ def sweep(runner: Runner, plan: Plan, crew: Crew, detach: bool, retry_failed: bo
 
     expected = estimate(runner, new)
     done = len(plan.cells) - len(new) - len(begun)
-    runner.observer.inform(f"sweep {plan.name}: {done:,} ended, {len(begun):,} to resume; {expected}")
+    runner.observer.inform(f"{done:,} cells have ended and {len(begun):,} are to resume; {expected}")
     approved = authorize(runner, plan, expected, estimate(runner, begun))
 
     origin = Origin(sweep=plan.name)

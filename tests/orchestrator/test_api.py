@@ -69,6 +69,7 @@ def test_success_and_baseline_match_a_count_of_the_raw_samples(lab, paw):
     [
         ("path:n=4", "local", "qaoa"),
         ("cycle:n=40", "local", "anneal"),
+        ("cycle:n=99", "local", "hierarchical"),
         ("path:n=4", "dwave", "anneal"),
         ("cycle:n=40", "braket", "hierarchical"),
     ],
@@ -94,6 +95,16 @@ def test_a_users_embedding_is_kept_by_content(lab, paw):
     run = lab.run(paw, backend="dwave:chimera", embedding="model.json", shots=20)
     Path("model.json").unlink()
     assert differences(run, lab.rerun(run)) == {}
+
+
+def test_one_name_may_stand_where_several_do(lab, paw):
+    (run,) = lab.compare(paw, methods="dsatur", backends="local")
+    assert lab.export("one.qolor", "last") == lab.export("one.qolor", run) == 1
+
+
+def test_a_miss_says_when_a_coloring_is_known_to_exist(lab):
+    run = lab.run(Problem(nx.petersen_graph(), 3), method="qaoa", train="none", layers=1, shots=1, seed=1)
+    assert (run.valid, "--method dsatur finds one" in run.notes[-1]) == (False, True)
 
 
 def test_own_circuit_and_qubo(lab):

@@ -17,8 +17,12 @@ def compare(
     options: dict[str, Any],
     reading: dict[str, Any],
     colors: Colors = None,
-    backend: Annotated[list[str] | None, typer.Option(help="A backend to compare; repeat it.")] = None,
-    method: Annotated[list[str] | None, typer.Option(help="A method to compare; repeat it.")] = None,
+    backend: Annotated[
+        list[str] | None, typer.Option(metavar="TEXT", help="A backend to compare; repeat it.")
+    ] = None,
+    method: Annotated[
+        list[str] | None, typer.Option(metavar="TEXT", help="A method to compare; repeat it.")
+    ] = None,
     detach: Detach = False,
     as_json: AsJson = False,
     ledger: Ledger = None,

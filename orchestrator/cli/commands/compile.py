@@ -33,7 +33,7 @@ def compile(
     from orchestrator.reports import summary
 
     if out:
-        check_output(out)
+        check_output(out, graph)
     with open_lab(ledger) as lab:
         problem = read_problem(graph, colors, reading)
         preview = lab.compile(problem, trained=out is not None, **options)

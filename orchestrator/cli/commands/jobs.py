@@ -15,7 +15,7 @@ from problems.errors import InputError
 def resume(
     options: dict[str, Any],
     run: Annotated[
-        str | None, typer.Argument(metavar="[RUN]", help="One run; by default all unfinished ones.")
+        str | None, typer.Argument(metavar="RUN", help="One run; by default all unfinished ones.")
     ] = None,
     detach: Annotated[
         bool, typer.Option("--detach", help="Collect what is ready, send what is next, and exit.")

@@ -34,7 +34,7 @@ def run(
     ledger: Ledger = None,
 ) -> None:
     """Color a graph, and record the run."""
-    outputs = Outputs(as_json, out, plot)
+    outputs = Outputs(as_json, out, plot, inputs=(graph, reading.get("color_lists")))
     with open_lab(ledger) as lab:
         problem = read_problem(graph, colors, reading)
         exit_if_any_failed([outputs.present(lambda: lab.run(problem, detach=detach, **options))])

@@ -72,7 +72,7 @@ def runs(
             )
             for run in listed
         ]
-        show(tables.grid(header, rows))
+        show(tables.grid(header, rows, spare=("tags", "success", "created (UTC)", "method")))
         if len(listed) == limit:
             lab.observer.inform(f"there may be more: --page {(page or 1) + 1}")
 

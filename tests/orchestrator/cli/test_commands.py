@@ -6,7 +6,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from rich.console import Console
 
+from orchestrator.cli import tables
 from tests.processes import Process
 
 HOSTILE = [
@@ -83,6 +85,22 @@ def test_compile_writes_openqasm_and_runs_nothing(qolor, backend):
     assert "estimated_usd" in reply.json["cost"]
     assert Path("c.qasm").read_text().startswith("OPENQASM 3")
     assert qolor("runs", "--json").json == []
+    submitted = qolor("submit", "c.qasm", "--json").json
+    assert {each["bits"] for each in submitted["details"]["top_samples"][:2]} == {"010", "101"}
+
+
+def test_noise_is_shown_where_it_acts_and_flagged_where_it_cannot(qolor):
+    run = ["run", "path:n=2", "-k", 2, "--shots", 10, "--noise"]
+    ideal, noisy = qolor(*run), qolor(*run, "--backend", "braket", "--dry-run")
+    assert ("no noise" in ideal.out, "--noise has no effect" in ideal.err) == (True, True)
+    assert ("with noise" in noisy.out, "no effect" in noisy.err) == (True, False)
+
+
+def test_a_narrow_table_splits_and_breaks_no_word():
+    cells = [f"column-number-{index}" for index in range(9)]
+    console = Console(width=60, file=io.StringIO())
+    console.print(tables.grid(cells, [cells], spare=cells[-1:]))
+    assert set(console.file.getvalue().replace("─", " ").split()) == set(cells[:-1])
 
 
 def test_compile_takes_a_circuit_too_wide_to_simulate(qolor):
@@ -118,6 +136,10 @@ def test_inspect(qolor):
         ("run petersen --plot graph.bmp", ".png"),
         ("run petersen --out ~nobody-here/c.csv", "no folder"),
         ("run petersen --out " + "x" * 300, "too long"),
+        ("run broken.col --out broken.col", "will not write over"),
+        ("run petersen --out c.json", "writes CSV"),
+        ("run petersen --method qoao", "Did you mean 'qaoa'"),
+        ("compile petersen --method dsatur --out c.qasm", "sends no program"),
         ("show abc", "no run"),
         ("runs --since yesterday", "not a date"),
         ("submit broken.col", "broken.col"),
