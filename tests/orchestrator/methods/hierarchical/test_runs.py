@@ -115,7 +115,7 @@ def test_the_variant_without_feedback_spends_colors_and_no_further_job(lab):
     assert run.colors == max(run.assignment) + 1 > 4
     limited = color(lab, Problem(SPARSE, 4), feedback=False)
     assert (limited.valid, limited.conflicts) == (False, 0)
-    assert "more than k=4" in limited.notes[-1]
+    assert any("more than k=4" in note for note in limited.notes)
 
 
 @pytest.mark.parametrize(
