@@ -156,14 +156,10 @@ class Attempt:
         self.courier = Courier(JobBook(self.ledger, self.run_id), self.line, device, connect)
 
     def _reopen(self, device: Device) -> Backend:
-        provider = self.line.provider
         options = self.run.options.model_copy(update={"timeout": self.settings.timeout})
-        if not device.local:
-            return provider.connect(device.name, None, options)
-        try:
-            return provider.simulator(self.line.device_name, options)
-        except Unsupported:
-            return provider.simulator(None, options)
+        if device.local:
+            return self.line.nearest_simulator(options)
+        return self.line.provider.connect(device.name, None, options)
 
     def _look_for_lost_jobs(self, courier: Courier, seconds: float, *, claimed: bool) -> None:
         """Under the run's claim, a job still `submitting` was left so by a process that died."""

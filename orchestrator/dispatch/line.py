@@ -14,8 +14,9 @@ from tenacity import (
     wait_random_exponential,
 )
 
-from backends.contract import Provider
+from backends.contract import Backend, Provider
 from backends.errors import BackendError, Transient, Unsupported
+from backends.options import BackendOptions
 from backends.registry import load_provider, split_backend
 from orchestrator.errors import QolorError
 from orchestrator.observer import Observer
@@ -38,6 +39,13 @@ class Line:
     @cached_property
     def provider(self) -> Provider:
         return load_provider(self.name)
+
+    def nearest_simulator(self, options: BackendOptions) -> Backend:
+        """The named device's simulator, or the provider's default one where that device has none."""
+        try:
+            return self.provider.simulator(self.device_name, options)
+        except Unsupported:
+            return self.provider.simulator(None, options)
 
     def patiently(self, call: Callable[[], T]) -> T:
         """Repeat a call while it raises `Transient`, which promises that it did no harm."""

@@ -104,10 +104,7 @@ def _open(needs: Needs, options: RunOptions, line: Line) -> tuple[Backend, str |
         if options.fallback == "never":
             raise
         reason = line.scrub(unavailable).partition("\n")[0].rstrip(".")
-    try:
-        return provider.simulator(name, options), reason
-    except Unsupported:
-        return provider.simulator(None, options), reason
+    return line.nearest_simulator(options), reason
 
 
 def _misfit(subject: Subject, needs: Needs, device: Device, what: str) -> Unsupported:
