@@ -13,6 +13,7 @@ from orchestrator.methods.qaoa.on_device import train_on_device
 from orchestrator.methods.qaoa.starts import ramp
 from orchestrator.methods.qaoa.training import DEFAULT_LAYERS, Training, train_locally
 from orchestrator.methods.sampling import sampled_outcome
+from orchestrator.methods.space import is_local
 from orchestrator.options import RunOptions
 from problems.counting import count_colorings
 from problems.encodings import Encoding
@@ -28,8 +29,7 @@ def needs(problem: Problem, options: RunOptions, kinds: Sequence[Kind]) -> Needs
     ansatz = Ansatz.of(problem, options.encoding, options.mixer)
     _check_size(ansatz.encoding)
     # The local simulator stores only the strings that an XY mixer can reach.
-    local = options.backend.partition(":")[0] == "local"
-    return Needs("qaoa", ansatz.simulated_width if local else ansatz.encoding.num_bits)
+    return Needs("qaoa", ansatz.simulated_width if is_local(options) else ansatz.encoding.num_bits)
 
 
 def solve(problem: Problem, context: Context) -> Outcome:

@@ -7,6 +7,7 @@ import numpy as np
 
 from orchestrator.methods.rqaoa import groups
 from orchestrator.methods.rqaoa.couplings import Couplings
+from orchestrator.methods.space import is_local
 from orchestrator.options import RunOptions
 from problems.errors import InputError
 from problems.problem import Problem
@@ -40,7 +41,7 @@ class Plan:
 
 def make_plan(problem: Problem, options: RunOptions) -> Plan:
     colors, layers = problem.colors, options.layers or 1
-    remote = options.backend.partition(":")[0] != "local"
+    remote = not is_local(options)
     sampled = remote if options.correlations == "auto" else options.correlations == "samples"
     _check_request(problem, options, sampled)
     couplings = Couplings.of(problem, groups.qubits(colors) if sampled else groups.qudit(colors))
